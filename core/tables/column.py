@@ -1,0 +1,33 @@
+"""A column of exact values, each distinct value stored once."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+T_co = TypeVar("T_co", covariant=True)
+U = TypeVar("U")
+
+
+@dataclass(frozen=True, eq=False)
+class Column(Generic[T_co]):
+    """Row ``i`` holds ``values[codes[i]]``. Equal values may be listed twice (``1`` and ``1.0``)."""
+
+    codes: NDArray[np.intp]
+    values: tuple[T_co, ...]
+
+    @staticmethod
+    def constant(value: U, rows: int) -> "Column[U]":
+        return Column(np.zeros(rows, np.intp), (value,))
+
+    def map(self, function: Callable[[T_co], U]) -> "Column[U]":
+        """Apply `function` once for each distinct value."""
+        return Column(self.codes, tuple(map(function, self.values)))
+
+    def __getitem__(self, row: int) -> T_co:
+        return self.values[int(self.codes[row])]
+
+    def __len__(self) -> int:
+        return len(self.codes)

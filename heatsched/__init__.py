@@ -1,0 +1,1 @@
+"""Orders jobs so that a machine never overheats, in provably least time."""

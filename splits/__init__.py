@@ -1,0 +1,1 @@
+"""Rebuilds a chain molecule from its weights and splits."""
