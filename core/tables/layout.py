@@ -1,0 +1,110 @@
+"""Finds the table in a grid of cells: its header, below any title, and its filled rows."""
+
+import re
+from collections import Counter
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.errors import InputError
+from core.tables.headers import possible_keys
+from core.tables.options import ReadOptions
+from core.tables.table import Table
+
+#: The header is looked for among this many filled rows.
+SAMPLE_ROWS = 100
+
+_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/'\s+\-eE]*(?:°?\s?[^\W\d_]{1,3})?")
+
+
+@dataclass(frozen=True, eq=False)
+class Grid:
+    """A file's cells, with ``""`` for a blank, and the line on which each row starts."""
+
+    name: str
+    cells: NDArray[np.object_]
+    lines: NDArray[np.intp]
+    #: How many cells each row was written with, if rows can differ in that.
+    widths: NDArray[np.intp] | None = None
+    delimiter: str | None = None
+    notes: tuple[str, ...] = ()
+
+
+class Start(NamedTuple):
+    """Where a table starts."""
+
+    row: int
+    is_header: bool
+    #: How many of the expected names that row holds.
+    matches: int
+
+
+def is_value(cell: object) -> bool:
+    """Whether a cell looks like a number or a time, as no header does."""
+    return not isinstance(cell, str) or bool(_VALUE.fullmatch(cell[:200].strip()))
+
+
+def find_start(rows: Sequence[Sequence[object]], expected: Collection[str]) -> Start:
+    """Find the header among the first filled `rows`, given the keys of the expected names."""
+    filled = [[cell for cell in row if cell != ""] for row in rows]
+    usual = Counter(map(len, reversed(filled))).most_common(1)[0][0]
+    candidates = []
+    for at, cells in enumerate(filled):
+        values = sum(map(is_value, cells))
+        if values == len(cells) >= usual:
+            break  # Whatever follows a row of data is no header.
+        texts = (cell for cell in cells[:200] if isinstance(cell, str))
+        if matches := sum(not possible_keys(text).isdisjoint(expected) for text in texts):
+            wide = len(cells) > 1 or usual == 1
+            candidates.append((wide, not values, matches, len(cells), -at))
+    if candidates:
+        wide, _, matches, _, above = max(candidates)
+        if wide or not any(len(cells) > 1 and not any(map(is_value, cells)) for cells in filled):
+            return Start(-above, True, matches)
+    at = next(at for at, cells in enumerate(filled) if 2 * len(cells) > usual)
+    if usual > 1 and not any(map(is_value, filled[at])):
+        return Start(at, True, 0)
+    if usual > 1 and any(map(is_value, filled[0])):
+        at = 0  # A short first row of data is no title.
+    return Start(at, not any(map(is_value, filled[at])), 0)
+
+
+def lay_out(grid: Grid, expected: Collection[str], options: ReadOptions) -> Table:
+    """The table in `grid`, without its title and its empty rows and columns."""
+    filled = grid.cells != ""
+    rows = np.flatnonzero(filled.any(axis=1))
+    if not len(rows):
+        raise InputError(f"{grid.name}: the file is empty")
+    start = find_start(grid.cells[rows[:SAMPLE_ROWS]].tolist(), expected)
+    first, rows = rows[start.row], rows[start.row + start.is_header :]
+    width = grid.cells.shape[1]
+    faults = {}
+    if grid.widths is not None and start.is_header:
+        width = grid.widths[first]
+        for row in np.flatnonzero(filled[rows, width:].any(axis=1)).tolist():
+            faults[row] = (
+                f"the row has {grid.widths[rows[row]]} cells and the header {width}; put a cell "
+                f'that holds "{grid.delimiter}" in double quotes'
+            )
+    columns = np.flatnonzero(filled[first:, :width].any(axis=0))
+    titles = grid.cells[first, columns] if start.is_header else [""] * len(columns)
+    return Table(
+        name=grid.name,
+        headers=tuple(_header(title) or f"column {at}" for at, title in enumerate(titles, 1)),
+        frame=pd.DataFrame(grid.cells[np.ix_(rows, columns)], dtype=object, copy=False),
+        labels=pd.Index(grid.lines[rows]),
+        options=options,
+        from_file=True,
+        headerless=not start.is_header,
+        delimiter=grid.delimiter,
+        faults=faults,
+        notes=grid.notes,
+    )
+
+
+def _header(cell: object) -> str:
+    return str(cell).strip()

@@ -1,0 +1,289 @@
+"""Columns of numbers, integers and times.
+
+A cell such as ``1,234`` or ``03/04/2026`` is read the way its neighbours show, first those in its
+own column and then those in the columns `beside` it. With no such witness it is refused.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
+from datetime import UTC
+from enum import Enum
+from fractions import Fraction
+from functools import cached_property
+from typing import TypeVar, overload
+
+from core.errors import InputError
+from core.tables.cells import Parsed, unparsed
+from core.tables.clocks import (
+    NOT_A_TIME,
+    Moment,
+    date_order,
+    length_from_text,
+    moment_from_text,
+    time_from_object,
+)
+from core.tables.exact import (
+    NOT_A_NUMBER,
+    AmbiguousError,
+    CellError,
+    below,
+    decimal_mark,
+    from_object,
+    from_text,
+    quote,
+)
+from core.tables.headers import split_unit
+from core.tables.table import Table
+from core.tables.units import SECONDS, Units
+
+B = TypeVar("B")
+
+_PLAIN = re.compile(r"(-?[0-9]{1,40})(?:([.,])([0-9]{1,40}))?").fullmatch
+_POWERS = [10**places for places in range(41)]
+_LAYOUT = re.compile(r"[hmsdy:/. -]*[:/.-][hmsdy:/. -]*|utc|gmt|local", re.IGNORECASE)
+_MULTIPLIER = re.compile(r"k|%|.*(thousand|million|billion|000).*", re.IGNORECASE)
+
+
+class _Required(Enum):
+    REQUIRED = "a blank cell is bad"
+
+
+@overload
+def numbers(
+    table: Table,
+    column: int | None,
+    *,
+    units: Units | None = None,
+    minimum: Fraction | int | None = None,
+    absent: int = 0,
+    beside: Iterable[int] = (),
+) -> Parsed[Fraction]: ...
+@overload
+def numbers(
+    table: Table,
+    column: int | None,
+    *,
+    blank: B,
+    units: Units | None = None,
+    minimum: Fraction | int | None = None,
+    absent: int = 0,
+    beside: Iterable[int] = (),
+) -> Parsed[Fraction | B]: ...
+def numbers(
+    table: Table,
+    column: int | None,
+    *,
+    blank: object = _Required.REQUIRED,
+    units: Units | None = None,
+    minimum: Fraction | int | None = None,
+    absent: int = 0,
+    beside: Iterable[int] = (),
+) -> Parsed[object]:
+    """Parse a column of exact numbers.
+
+    Parameters
+    ----------
+    column
+        Its position. With ``None``, every row holds `absent`.
+    blank
+        The value of a blank cell, which is otherwise bad.
+    units
+        The units that the header and cells may carry. Values are in the base unit.
+    minimum
+        Smaller values are bad.
+    beside
+        Other columns of numbers, which may show the table's decimal mark.
+    """
+    if column is None:
+        return Parsed.constant(Fraction(absent), len(table))
+    reader = _Reader(table, column, units, beside)
+    return reader.parse(reader.number, blank, minimum)
+
+
+def integers(
+    table: Table,
+    column: int | None,
+    *,
+    minimum: int | None = None,
+    absent: int = 0,
+    beside: Iterable[int] = (),
+) -> Parsed[int]:
+    """Parse a column of whole numbers of any size, as `numbers` does."""
+    return numbers(table, column, minimum=minimum, absent=absent, beside=beside).then(_whole)
+
+
+def times(
+    table: Table, column: int, *, beside: Iterable[int] = ()
+) -> Parsed[Fraction | Moment | None]:
+    """Parse a column of lengths of time and timestamps, with ``None`` for a blank.
+
+    A length with a unit is in seconds, and a bare number stays as it is.
+    """
+    reader = _Reader(table, column, SECONDS, beside)
+    return reader.parse(reader.time, None, None)
+
+
+def _whole(number: Fraction) -> int:
+    if number.denominator != 1:
+        raise CellError("is not a whole number")
+    return number.numerator
+
+
+T = TypeVar("T")
+
+
+class _Reader:
+    """Reads the cells of one column, looking at their neighbours only when one is unclear."""
+
+    def __init__(self, table: Table, column: int, units: Units | None, beside: Iterable[int]):
+        self.table, self.units = table, units
+        self.raw = unparsed(table, column)
+        self.beside = [other for other in beside if other != column]
+        self.header_unit = split_unit(table.headers[column], units)[1]
+        self.header_scale = units.scale(self.header_unit) if units else None
+        self.scaled = self.header_scale not in (None, 1)
+        self.cell_scales: set[Fraction] = set()
+        # Where semicolons part the cells, a point may well part thousands.
+        self.habit = table.options.decimal or (None if table.delimiter == ";" else ".")
+        if units is None:
+            unclear = _MULTIPLIER.fullmatch(self.header_unit)
+        else:
+            is_layout = units is SECONDS and _LAYOUT.fullmatch(self.header_unit)
+            unclear = self.header_unit and not self.header_scale and not is_layout
+        if unclear:
+            advice = f"use {units.examples}" if units else "write the numbers out"
+            raise InputError(
+                f"{table.place(column=column)}: the unit {quote(self.header_unit)} is not known "
+                f"here; {advice}"
+            )
+
+    def parse(
+        self, read: Callable[[object], T], blank: B, minimum: Fraction | int | None
+    ) -> Parsed[T | B]:
+        def step(cell: object) -> T | B:
+            if cell is None:
+                if blank is _Required.REQUIRED:
+                    raise CellError("is blank")
+                return blank
+            value = read(cell)
+            if minimum is not None and isinstance(value, Fraction):
+                if value.numerator < 0 if minimum == 0 else value < minimum:
+                    raise CellError(below(minimum))
+            return value
+
+        parsed = self.raw.then(step)
+        if self.header_scale or not self.cell_scales - {1}:
+            return parsed
+        faults = {**dict(self._bare_numbers()), **parsed.faults}
+        return Parsed(parsed.position, parsed.cells, parsed.values, faults)
+
+    def number(self, cell: object) -> Fraction:
+        number, unit = self._quantity(cell)
+        if not unit:
+            return number * self.header_scale if self.scaled and self.header_scale else number
+        if self.units is None:
+            raise CellError(NOT_A_NUMBER)
+        scale = self.units.scale(unit)
+        if scale is None:
+            raise CellError(f"is not a number in {self.units.examples}")
+        self.cell_scales.add(scale)
+        return number * scale
+
+    def time(self, cell: object) -> Fraction | Moment:
+        value: Fraction | Moment | None = None
+        if isinstance(cell, str):
+            if not _PLAIN(cell):
+                value = self._time_from_text(cell)
+        elif not isinstance(cell, int | float):
+            value = time_from_object(cell)
+        if value is None:
+            try:
+                return self.number(cell)
+            except CellError as error:
+                if str(error).startswith(NOT_A_NUMBER):
+                    raise CellError(NOT_A_TIME) from None
+                raise
+        if isinstance(value, Moment) and not value.zone and self.header_unit in ("UTC", "GMT"):
+            return Moment(value.nanoseconds, UTC)
+        return value
+
+    def _time_from_text(self, text: str) -> Fraction | Moment | None:
+        given = self.table.options.date_order
+        try:
+            moment = moment_from_text(text, given)
+        except AmbiguousError:
+            moment = moment_from_text(text, self._shown_order)
+        if moment is not None or text[-1].isalpha() == text[:-1].isdigit() is True:
+            return moment
+        if ":" in text or text.startswith("P") or re.search(r"[^\W\d_eE],? ?(and )?\d", text):
+            sure = self.table.options.decimal is not None
+            return length_from_text(text, self.header_unit, self.habit, sure)
+        return None
+
+    def _quantity(self, cell: object) -> tuple[Fraction, str]:
+        given = self.table.options.decimal
+        if isinstance(cell, float):
+            cell, given = float.__repr__(cell), "."
+        elif not isinstance(cell, str):
+            return from_object(cell), ""
+        if plain := _PLAIN(cell):
+            whole, mark, places = plain.groups()
+            if not mark:
+                return Fraction(int(whole)), ""
+            if mark == given or (not given and len(places) != 3):
+                return Fraction(int(whole + places), _POWERS[len(places)]), ""
+            if not given and mark == self._likely_mark:
+                return Fraction(int(whole + places), 1000), ""
+        if given:
+            return from_text(cell, given)
+        if decimal_mark(cell) or not ("." in cell or "," in cell):
+            return from_text(cell, None, sure=False)
+        if self._shown_marks in ({"."}, {","}):
+            return from_text(cell, self._likely_mark)
+        return from_text(cell, self._likely_mark, sure=False)
+
+    @cached_property
+    def _likely_mark(self) -> str | None:
+        marks = self._shown_marks
+        return self.habit if not marks else min(marks) if len(marks) == 1 else None
+
+    @cached_property
+    def _shown_marks(self) -> set[str]:
+        def witness(text: str) -> str | None:
+            if plain := _PLAIN(text):
+                whole, mark, places = plain.groups("")
+                return (
+                    mark
+                    if len(places) != 3
+                    else decimal_mark(text)
+                    if whole[0] in "-0" or len(whole) > 3
+                    else None
+                )
+            return decimal_mark(text)
+
+        return self._shown(witness)
+
+    @cached_property
+    def _shown_order(self) -> str | None:
+        orders = self._shown(date_order)
+        return min(orders) if len(orders) == 1 else None
+
+    def _shown(self, witness: Callable[[str], str | None]) -> set[str]:
+        """What the column's cells give away or, if they give nothing, those beside it."""
+
+        def ask(cells: Iterable[object]) -> set[str]:
+            return set(filter(None, (witness(cell) for cell in cells if isinstance(cell, str))))
+
+        others = (cell for other in self.beside for cell in self.table.cells(other).values)
+        return ask(self.raw.values) or ask(others)
+
+    def _bare_numbers(self) -> Iterator[tuple[int, CellError]]:
+        """Beside ``2 h`` or ``2 kW``, a bare 3 is more likely a slip than 3 s or 3 W."""
+        fault = AmbiguousError("has no unit, unlike other cells; add one here or in the header")
+        for code, cell in enumerate(self.raw.values):
+            try:
+                number, unit = self._quantity(cell)
+            except CellError:
+                continue
+            if number and not unit:
+                yield code, fault

@@ -1,0 +1,141 @@
+"""Turns a file's bytes into text.
+
+Unicode marks itself or validates itself. A legacy code page does neither, so one is accepted only
+when its reading is clearly the natural one, and the user is told.
+"""
+
+import codecs
+import re
+from itertools import islice
+
+from core.errors import InputError
+from core.tables.options import check_encoding, option
+from core.tables.source import Source, read_source, source_name
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_OTHER_FORMATS = {
+    b"\x1f\x8b": "a gzip archive; unpack it first",
+    b"PK\x03\x04": "a zip archive or a workbook, not text",
+    b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook; save it as plain .xlsx or CSV",
+    b"%PDF-": "a PDF document, not text",
+    b"PAR1\x15": "a Parquet file; load it with pandas and pass the DataFrame",
+}
+_CODE_PAGES = [
+    *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
+    *("cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r", "cp866", "cp850", "mac_roman"),
+]
+_FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
+# What other code pages look like when read as Windows-1252.
+_GARBLED = re.compile(
+    "[À-ÿ]{4}|^[À-ÿ]{3}$|[a-z][À-ÖØ-ÞŠŒŽŸ]|[ƒ†‡ˆ‰˜¤¦¨¬¯¸ÐÞðþ]|[ÂÃ][\x80-¿]"
+    "|[A-Za-zÀ-ÿ][£¥§©±³¹¼½¾¿¡¶\u201a„”‹›•][A-Za-zÀ-ÿ]|[£¥¼½¾³¹][a-zß-ÿ]|[a-z]{2}[¹¿¼¾±¥]"
+)
+
+
+def read_text(source: Source, encoding: str | None = None) -> str:
+    r"""The text of a file in any common encoding, with every line ended by ``"\n"``.
+
+    >>> read_text("85 °C\r\n".encode("utf-16"))
+    '85 °C\n'
+    """
+    name = source_name(source)
+    text, _ = decode(read_source(source, name), name, encoding)
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode(content: bytes | str, name: str, encoding: str | None) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note for the user if its encoding had to be guessed."""
+    notes: tuple[str, ...] = ()
+    if isinstance(content, str):
+        text = content
+    else:
+        if encoding is not None:
+            check_encoding(encoding)
+        for signature, what in _OTHER_FORMATS.items():
+            if content.startswith(signature):
+                raise InputError(f"{name}: this is {what}")
+        known = _marked(content) or encoding or _unmarked_utf16(content)
+        try:
+            text = content.decode(known or "utf-8")
+        except UnicodeError as error:
+            if known or b"\0" in content:
+                raise _undecodable(content, name, known or "utf-8", error) from None
+            text, notes = _decode_legacy(content, name)
+    if "\0" in text:
+        raise InputError(
+            f"{name}: this is not text, for it holds zero bytes. If it is, set {option('encoding')}"
+        )
+    return text.lstrip("\ufeff").removesuffix("\x1a"), notes
+
+
+def _marked(content: bytes) -> str | None:
+    return next((encoding for mark, encoding in _MARKS if content.startswith(mark)), None)
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Digits and delimiters leave a zero in every other byte."""
+    even, odd = content[:4096:2].count(0), content[1:4096:2].count(0)
+    if max(even, odd) <= max(4 * min(even, odd), len(content[:4096]) // 16):
+        return None
+    return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _undecodable(content: bytes, name: str, encoding: str, error: UnicodeError) -> InputError:
+    line = content.count(b"\n", 0, getattr(error, "start", 0)) + 1
+    return InputError(
+        f"{name}, line {line}: this is not {encoding} text. Save the file as UTF-8, or set "
+        f"{option('encoding')}"
+    )
+
+
+def _decode_legacy(content: bytes, name: str) -> tuple[str, tuple[str, ...]]:
+    lines = re.finditer(rb"[\x80-\xff][^\r\n]{0,200}", content)
+    spans = [(max(0, found.start() - 20), found.end()) for found in islice(lines, 2000)]
+    words = list(
+        dict.fromkeys(word for span in spans for word in _FOREIGN_WORD.findall(content, *span))
+    )
+    western = [word.decode("cp1252", "replace") for word in words]
+    odd = [at for at, word in enumerate(western) if "\ufffd" in word or _GARBLED.search(word)]
+    example = words[odd[0]] if odd else max(words, key=len)
+    candidates = _likely_code_pages(words) if odd else ["cp1252"]
+    if len(candidates) != 1:
+        line = content.count(b"\n", 0, content.find(example)) + 1
+        readings: dict[str, str] = {}
+        for page in candidates or _CODE_PAGES:
+            readings.setdefault(example.decode(page, "replace"), page)
+        choices = [f'{page} reads "{word}"' for word, page in readings.items() if word.isalpha()]
+        raise InputError(
+            f"{name}, line {line}: the file is not UTF-8 and its code page is unclear. Save it as "
+            f"UTF-8, or set {option('encoding')}: {', '.join(choices[:6]) or 'cp1252, say'}"
+        )
+    (page,) = candidates
+    try:
+        text = content.decode(page)
+    except UnicodeError as error:
+        raise _undecodable(content, name, page, error) from None
+    note = (
+        f'{name} is not UTF-8 and was read as {page}. If "{example.decode(page, "replace")}" '
+        f"looks wrong, set {option('encoding')}."
+    )
+    return text, (note,)
+
+
+def _likely_code_pages(words: list[bytes]) -> list[str]:
+    """One code page if the words clearly form a language in it alone, else none."""
+    from charset_normalizer import from_bytes
+
+    sample = b" ".join(words)
+    if sum(byte > 127 for byte in sample) < 60:
+        return []
+    matches = sorted(
+        from_bytes(sample, cp_isolation=_CODE_PAGES, threshold=0.05),
+        key=lambda match: -match.coherence,
+    )
+    scores = [match.coherence for match in matches] + [0.0, 0.0]
+    return [matches[0].encoding] if scores[0] >= max(0.5, scores[1] + 0.2) else []

@@ -1,0 +1,47 @@
+"""Units, as they are written in headers and cells."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+
+@dataclass(frozen=True)
+class Units:
+    """The units of one quantity.
+
+    Attributes
+    ----------
+    examples
+        The main ones, for messages.
+    scales
+        For each spelling, how many of the base unit it is. A spelling in lower case stands for
+        any case, so ``mW`` and ``MW`` can differ while ``kw`` covers ``kW`` and ``KW``.
+    """
+
+    examples: str
+    scales: Mapping[str, Fraction]
+
+    @classmethod
+    def of(cls, examples: str, scales: Mapping[str, Fraction | int]) -> "Units":
+        """Build from keys that each list spellings, apart by spaces."""
+        spelled = {name: Fraction(by) for names, by in scales.items() for name in names.split()}
+        return cls(examples, spelled)
+
+    def scale(self, unit: str) -> Fraction | None:
+        unit = "".join(unit.split()).removesuffix(".")
+        return self.scales.get(unit) or self.scales.get(unit.lower())
+
+
+SECONDS = Units.of(
+    "ms, s, min, h or d",
+    {
+        "ns": Fraction(1, 10**9),
+        "us µs μs": Fraction(1, 10**6),
+        "ms msec millisecond milliseconds": Fraction(1, 1000),
+        "s sec secs second seconds": 1,
+        "m min mins minute minutes": 60,
+        "h hr hrs hour hours": 3600,
+        "d day days": 86_400,
+        "wk week weeks": 604_800,
+    },
+)
