@@ -33,6 +33,8 @@ class Jobs:
     origin: pd.Timestamp | None = None
     #: One sentence for each row that was left out on request.
     skipped: tuple[str, ...] = ()
+    #: What the user should hear about how the table was read, such as a guessed encoding.
+    notes: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.names)

@@ -31,6 +31,8 @@ class Parsed(Generic[T_co]):
     values: tuple[T_co | None, ...]
     #: What is wrong, by index into `values`.
     faults: Mapping[int, CellError] = field(default_factory=dict)
+    #: The unit of the values, where the table names one that is not converted.
+    unit: str = ""
 
     @staticmethod
     def constant(value: U, rows: int) -> "Parsed[U]":
@@ -46,7 +48,7 @@ class Parsed(Generic[T_co]):
                     values[code] = step(value)
                 except CellError as error:
                     faults[code] = type(error)(*error.args)  # Without the costly traceback.
-        return Parsed(self.position, self.cells, tuple(values), faults)
+        return Parsed(self.position, self.cells, tuple(values), faults, self.unit)
 
     def bad_rows(self, kind: type[CellError] = CellError) -> NDArray[np.bool_]:
         bad = np.zeros(len(self.values), bool)

@@ -42,10 +42,13 @@ class Moment(NamedTuple):
     nanoseconds: int
     zone: tzinfo | None
 
+    def check_comparable(self, other: "Moment") -> None:
+        if (self.zone is None) != (other.zone is None):
+            has = "no" if self.zone is None else "a"
+            raise AmbiguousError(f"has {has} time zone, unlike other timestamps of the table")
+
     def seconds_after(self, origin: "Moment") -> Fraction:
-        if (self.zone is None) != (origin.zone is None):
-            has, lacks = ("no", "one") if self.zone is None else ("a", "none")
-            raise AmbiguousError(f"has {has} time zone, while the earliest timestamp has {lacks}")
+        self.check_comparable(origin)
         return Fraction(self.nanoseconds - origin.nanoseconds, _BILLION)
 
     def timestamp(self) -> pd.Timestamp:

@@ -20,6 +20,7 @@ _GROUPED = re.compile(
     rf"[1-9]\d{{0,2}}([.,{_GROUPERS}])\d{{3}}(?:\1\d{{3}})*|[1-9]\d?(?:,\d\d)+,\d{{3}}"
 )
 _EITHER_WAY = re.compile(r"[1-9]\d{0,2}[.,]\d{3}")
+_ONE_MARK = re.compile(r"-?(\d+([.,])\d+)")
 _TOO_LARGE = 10**DIGITS
 _TOO_LONG = f"has more than {DIGITS:,} digits, the limit"
 NOT_A_NUMBER = "is not a number"
@@ -45,6 +46,8 @@ def exact_number(value: object, place: str) -> Fraction:
         number, unit = from_text(value.strip(), ".", sure=False)
         if unit:
             raise CellError(NOT_A_NUMBER)
+    except AmbiguousError:
+        raise InputError(f"{place}: {quote(value)} is ambiguous; write it like 1234.5") from None
     except CellError as error:
         raise InputError(f"{place}: {quote(value)} {error}") from None
     return number
@@ -126,8 +129,8 @@ def from_text(text: str, decimal: str | None, *, sure: bool = True) -> tuple[Fra
     if mark is None:
         if _EITHER_WAY.fullmatch(body) and body[-4] != decimal:
             raise AmbiguousError(
-                f"may be {body[:-4]}{body[-3:]} or a little over {body[:-4]}; write it without "
-                f"a thousands separator, or set {option('decimal')}"
+                f'is ambiguous, for "{body[-4]}" may mark thousands or decimals; '
+                f"set {option('decimal')}"
             )
         mark = decimal or "."
     whole, _, places = body.partition(mark)
@@ -145,8 +148,10 @@ def from_text(text: str, decimal: str | None, *, sure: bool = True) -> tuple[Fra
 
 def decimal_mark(text: str) -> str | None:
     """The decimal mark that the number in `text` gives away, if it does."""
+    if plain := _ONE_MARK.fullmatch(text):
+        return None if _EITHER_WAY.fullmatch(plain[1]) else plain[2]
     parts = _NUMBER.fullmatch(text)
-    if not parts:
+    if not parts or not ("." in text or "," in text):
         return None
     try:
         from_text(text, None)

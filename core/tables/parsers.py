@@ -6,6 +6,7 @@ own column and then those in the columns `beside` it. With no such witness it is
 
 import re
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from datetime import UTC
 from enum import Enum
 from fractions import Fraction
@@ -37,8 +38,10 @@ from core.tables.table import Table
 from core.tables.units import SECONDS, Units
 
 B = TypeVar("B")
+T = TypeVar("T")
 
 _PLAIN = re.compile(r"(-?[0-9]{1,40})(?:([.,])([0-9]{1,40}))?").fullmatch
+_COMPOUND = re.compile(r":|^P|[^\W\d_eE],? ?\d|te \d").search
 _POWERS = [10**places for places in range(41)]
 _LAYOUT = re.compile(r"[hmsdy:/. -]*[:/.-][hmsdy:/. -]*|utc|gmt|local", re.IGNORECASE)
 _MULTIPLIER = re.compile(r"k|%|.*(thousand|million|billion|000).*", re.IGNORECASE)
@@ -112,6 +115,31 @@ def integers(
     return numbers(table, column, minimum=minimum, absent=absent, beside=beside).then(_whole)
 
 
+def exact_time(value: object, place: str) -> Fraction | Moment:
+    """An argument as a length of time or a timestamp, in any form that `times` takes.
+
+    >>> exact_time("1h 30min", "deadline")
+    Fraction(5400, 1)
+    """
+    try:
+        if not isinstance(value, str):
+            found = time_from_object(value)
+            return from_object(value) if found is None else found
+        text = value.strip()
+        found = moment_from_text(text, None) or length_from_text(text, "", ".", sure=False)
+        if found is not None:
+            return found
+        number, unit = from_text(text, ".", sure=False)
+        if scale := SECONDS.scale(unit or "s"):
+            return number * scale
+        raise CellError(NOT_A_TIME)
+    except AmbiguousError:
+        problem = "is ambiguous; write it like 1234.5, 01:30:00 or 2026-03-04 14:30"
+    except CellError as error:
+        problem = NOT_A_TIME if str(error) == NOT_A_NUMBER else str(error)
+    raise InputError(f"{place}: {quote(value)} {problem}")
+
+
 def times(
     table: Table, column: int, *, beside: Iterable[int] = ()
 ) -> Parsed[Fraction | Moment | None]:
@@ -129,9 +157,6 @@ def _whole(number: Fraction) -> int:
     return number.numerator
 
 
-T = TypeVar("T")
-
-
 class _Reader:
     """Reads the cells of one column, looking at their neighbours only when one is unclear."""
 
@@ -142,14 +167,15 @@ class _Reader:
         self.header_unit = split_unit(table.headers[column], units)[1]
         self.header_scale = units.scale(self.header_unit) if units else None
         self.scaled = self.header_scale not in (None, 1)
-        self.cell_scales: set[Fraction] = set()
+        self.cell_scales: dict[str, Fraction] = {}
+        self.kind = units.kind(self.header_unit) if units else ""
         # Where semicolons part the cells, a point may well part thousands.
         self.habit = table.options.decimal or (None if table.delimiter == ";" else ".")
         if units is None:
-            unclear = _MULTIPLIER.fullmatch(self.header_unit)
+            unclear = bool(_MULTIPLIER.fullmatch(self.header_unit))
         else:
             is_layout = units is SECONDS and _LAYOUT.fullmatch(self.header_unit)
-            unclear = self.header_unit and not self.header_scale and not is_layout
+            unclear = bool(self.header_unit) and not self.header_scale and not is_layout
         if unclear:
             advice = f"use {units.examples}" if units else "write the numbers out"
             raise InputError(
@@ -166,28 +192,37 @@ class _Reader:
                     raise CellError("is blank")
                 return blank
             value = read(cell)
-            if minimum is not None and isinstance(value, Fraction):
-                if value.numerator < 0 if minimum == 0 else value < minimum:
-                    raise CellError(below(minimum))
+            if minimum is None or not isinstance(value, Fraction):
+                return value
+            if value.numerator < 0 if minimum == 0 else value < minimum:
+                raise CellError(below(minimum))
             return value
 
         parsed = self.raw.then(step)
-        if self.header_scale or not self.cell_scales - {1}:
-            return parsed
-        faults = {**dict(self._bare_numbers()), **parsed.faults}
-        return Parsed(parsed.position, parsed.cells, parsed.values, faults)
+        faults = parsed.faults
+        if not self.header_scale and any(scale != 1 for scale in self.cell_scales.values()):
+            faults = {**dict(self._bare_numbers()), **faults}
+        return replace(parsed, faults=faults, unit=self.kind)
 
     def number(self, cell: object) -> Fraction:
         number, unit = self._quantity(cell)
         if not unit:
             return number * self.header_scale if self.scaled and self.header_scale else number
+        if unit not in self.cell_scales:
+            self.cell_scales[unit] = self._scale(unit)
+        scale = self.cell_scales[unit]
+        return number if scale == 1 else number * scale
+
+    def _scale(self, unit: str) -> Fraction:
         if self.units is None:
             raise CellError(NOT_A_NUMBER)
-        scale = self.units.scale(unit)
+        scale, kind = self.units.scale(unit), self.units.kind(unit)
         if scale is None:
-            raise CellError(f"is not a number in {self.units.examples}")
-        self.cell_scales.add(scale)
-        return number * scale
+            raise CellError(f"{NOT_A_NUMBER} in {self.units.examples}")
+        if kind and self.kind not in ("", kind):
+            raise AmbiguousError(f"is in {kind}, while its column is in {self.kind}")
+        self.kind = self.kind or kind
+        return scale
 
     def time(self, cell: object) -> Fraction | Moment:
         value: Fraction | Moment | None = None
@@ -213,12 +248,10 @@ class _Reader:
             moment = moment_from_text(text, given)
         except AmbiguousError:
             moment = moment_from_text(text, self._shown_order)
-        if moment is not None or text[-1].isalpha() == text[:-1].isdigit() is True:
+        if moment is not None or not _COMPOUND(text):
             return moment
-        if ":" in text or text.startswith("P") or re.search(r"[^\W\d_eE],? ?(and )?\d", text):
-            sure = self.table.options.decimal is not None
-            return length_from_text(text, self.header_unit, self.habit, sure)
-        return None
+        sure = self.table.options.decimal is not None
+        return length_from_text(text, self.header_unit, self.habit, sure)
 
     def _quantity(self, cell: object) -> tuple[Fraction, str]:
         given = self.table.options.decimal
@@ -249,19 +282,7 @@ class _Reader:
 
     @cached_property
     def _shown_marks(self) -> set[str]:
-        def witness(text: str) -> str | None:
-            if plain := _PLAIN(text):
-                whole, mark, places = plain.groups("")
-                return (
-                    mark
-                    if len(places) != 3
-                    else decimal_mark(text)
-                    if whole[0] in "-0" or len(whole) > 3
-                    else None
-                )
-            return decimal_mark(text)
-
-        return self._shown(witness)
+        return self._shown(decimal_mark)
 
     @cached_property
     def _shown_order(self) -> str | None:

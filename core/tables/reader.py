@@ -67,7 +67,7 @@ def read_table(
 def _from_frame(frame: pd.DataFrame, name: str, expected: set[str], options: ReadOptions) -> Table:
     """A level of the index counts as a column if it has an expected name that no column has."""
     limits.check_size(name, len(frame), 1)
-    headerless = list(frame.columns) == list(range(frame.shape[1])) and frame.shape[1] > 0
+    headerless = frame.shape[1] > 0 and frame.columns.equals(pd.RangeIndex(frame.shape[1]))
     headers = [
         f"column {at}" if headerless else _flat(label) for at, label in enumerate(frame.columns, 1)
     ]

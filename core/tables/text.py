@@ -33,8 +33,15 @@ _CODE_PAGES = [
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
 # What other code pages look like when read as Windows-1252.
 _GARBLED = re.compile(
-    "[À-ÿ]{4}|^[À-ÿ]{3}$|[a-z][À-ÖØ-ÞŠŒŽŸ]|[ƒ†‡ˆ‰˜¤¦¨¬¯¸ÐÞðþ]|[ÂÃ][\x80-¿]"
-    "|[A-Za-zÀ-ÿ][£¥§©±³¹¼½¾¿¡¶\u201a„”‹›•][A-Za-zÀ-ÿ]|[£¥¼½¾³¹][a-zß-ÿ]|[a-z]{2}[¹¿¼¾±¥]"
+    r"""
+    [À-ÿ]{4} | ^[À-ÿ]{3}$                              # no plain letters
+    | [a-z][À-ÖØ-ÞŠŒŽŸ]                                # a capital inside a word
+    | [ƒ†‡‰¤¦¨¬¯ÐÞðþ\u02c6\u02dc\xb8]                  # characters that hardly occur
+    | [ÂÃ][\x80-¿]                                     # UTF-8
+    | [A-Za-zÀ-ÿ][£¥§©±³¹¼½¾¿¡¶„”•\u201a\u2039\u203a][A-Za-zÀ-ÿ]  # a sign among letters
+    | [£¥¼½¾³¹][a-zß-ÿ] | [a-z]{2}[¹¿¼¾±¥]
+    """,
+    re.VERBOSE,
 )
 
 

@@ -1,7 +1,7 @@
 """Units, as they are written in headers and cells."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from fractions import Fraction
 
 
@@ -16,10 +16,14 @@ class Units:
     scales
         For each spelling, how many of the base unit it is. A spelling in lower case stands for
         any case, so ``mW`` and ``MW`` can differ while ``kw`` covers ``kW`` and ``KW``.
+    kinds
+        Spellings that are not converted, each with the name of its kind. A column may use one
+        kind only; an empty name goes with any.
     """
 
     examples: str
     scales: Mapping[str, Fraction]
+    kinds: Mapping[str, str] = field(default_factory=dict)
 
     @classmethod
     def of(cls, examples: str, scales: Mapping[str, Fraction | int]) -> "Units":
@@ -28,8 +32,17 @@ class Units:
         return cls(examples, spelled)
 
     def scale(self, unit: str) -> Fraction | None:
-        unit = "".join(unit.split()).removesuffix(".")
+        unit = _tidy(unit)
+        if unit.lower() in self.kinds:
+            return Fraction(1)
         return self.scales.get(unit) or self.scales.get(unit.lower())
+
+    def kind(self, unit: str) -> str:
+        return self.kinds.get(_tidy(unit).lower(), "")
+
+
+def _tidy(unit: str) -> str:
+    return "".join(unit.split()).removesuffix(".")
 
 
 SECONDS = Units.of(

@@ -1,9 +1,8 @@
 """Writes a table as an xlsx workbook in which text stays text and long integers stay whole."""
 
-import math
 from collections.abc import Iterable
 from datetime import date, timedelta
-from numbers import Integral, Real
+from fractions import Fraction
 from typing import IO
 
 import pandas as pd
@@ -55,8 +54,8 @@ def _storable(cell: object, name: str) -> object:
         return cell
     if isinstance(cell, date) and getattr(cell, "tzinfo", None) is None:
         return cell
-    if isinstance(cell, Real) and abs(cell) < _LARGEST_INTEGER and math.isfinite(cell):
-        return int(cell) if isinstance(cell, Integral) else float(cell)
+    if isinstance(cell, int | float | Fraction) and abs(cell) < _LARGEST_INTEGER:
+        return cell if isinstance(cell, int) else float(cell)
     text = cell_text(cell)
     if len(text) > _LONGEST_TEXT or ILLEGAL_CHARACTERS_RE.search(text):
         raise InputError(f"{name}: a sheet cannot hold the text {quote(text)}; write a .csv")
