@@ -4,12 +4,13 @@ Finite bounds are what lets any vector of multipliers prove a bound (see `certif
 """
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.sparse import csr_array
 
 from core.result import Status
 
@@ -71,6 +72,13 @@ class Matrix:
         """The column of each entry."""
         return np.repeat(np.arange(self.width), np.diff(self.starts))
 
+    @cached_property
+    def transposed_floats(self) -> Any:
+        """``A.T`` as a SciPy matrix, for estimates. Only for ``int64`` entries."""
+        return csr_array(
+            (self.values.astype(float), self.rows, self.starts), (self.width, self.height)
+        )
+
     def take(self, columns: Indices) -> "Matrix":
         """The matrix of the given columns."""
         sizes = self.starts[columns + 1] - self.starts[columns]
@@ -89,7 +97,7 @@ class Matrix:
     def _gather(self, into: Indices, size: int, vector: Integers, at: Indices) -> Integers:
         live = np.flatnonzero((vector != 0)[at])
         factors = vector[at[live]]
-        terms = _widen(self.values[live], magnitude(vector) * len(live)) * factors
+        terms = _widen(self.values[live], magnitude(factors) * len(live)) * factors
         total = np.zeros(size, terms.dtype)
         np.add.at(total, into[live], terms)
         return total
@@ -199,3 +207,5 @@ class Outcome:
     x: Integers | None = None
     objective: int | None = None
     bound: int | None = None
+    #: The variables that the first linear relaxation uses, with their approximate values.
+    relaxed: Mapping[int, float] = field(default_factory=dict)
