@@ -78,6 +78,10 @@ Workers = Annotated[
 Scheduler = Annotated[
     str | None, _solving("--scheduler", metavar="ADDRESS", help="Run them on a Dask cluster.")
 ]
+Columns = Annotated[
+    list[str] | None,
+    _reading("--columns", metavar="ROLE=HEADER", help="Give a column its role. May be repeated."),
+]
 Encoding = Annotated[
     str | None, _reading("--encoding", metavar="NAME", help="Such as utf-8 or cp1251.")
 ]
@@ -128,6 +132,22 @@ def reads_tables(command: Callable[..., None]) -> Callable[..., None]:
     with_options.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
     with_options.__annotations__ = {each.name: each.annotation for each in parameters}
     return with_options
+
+
+def column_map(pairs: Sequence[str] | None) -> dict[str, str]:
+    """The mapping that ``--columns`` spells.
+
+    >>> column_map(["power=Mean, W", "job=id,duration=runtime"])
+    {'power': 'Mean, W', 'job': 'id', 'duration': 'runtime'}
+    """
+    columns: dict[str, str] = {}
+    for pair in (pair for text in pairs or () for pair in re.split(r",(?=\s*\w+=)", text)):
+        role, _, header = (part.strip() for part in pair.partition("="))
+        if not role or not header:
+            raise InputError(f'--columns: "{pair}" is not ROLE=HEADER')
+        if columns.setdefault(role, header) != header:
+            raise InputError(f'--columns: "{role}" is given twice')
+    return columns
 
 
 def run(app: typer.Typer, arguments: Sequence[str] | None = None) -> NoReturn:
@@ -188,7 +208,7 @@ def emit(
 
     if str(output) == "-":
         output = None
-    if as_json or (output and output.suffix.lower() == ".json"):
+    if wants_json(output, as_json):
         if output and output.suffix.lower() == ".xlsx":
             raise InputError(f"{output}: a workbook cannot hold JSON; leave out --json")
         emit_text(json_pieces(summary or {}, table), output)
@@ -198,6 +218,10 @@ def emit(
         write_table(table, output)
     else:
         emit_text(_aligned(table) if sys.stdout.isatty() else csv_pieces(table))
+
+
+def wants_json(output: Path | None, as_json: bool) -> bool:
+    return as_json or (output is not None and output.suffix.lower() == ".json")
 
 
 def emit_text(text: str | Iterable[str], output: Path | None = None) -> None:

@@ -54,7 +54,7 @@ def _storable(cell: object, name: str) -> object:
         return cell
     if isinstance(cell, date) and getattr(cell, "tzinfo", None) is None:
         return cell
-    if isinstance(cell, int | float | Fraction) and abs(cell) < _LARGEST_INTEGER:
+    if isinstance(cell, int | float | Fraction) and -_LARGEST_INTEGER < cell < _LARGEST_INTEGER:
         return cell if isinstance(cell, int) else float(cell)
     text = cell_text(cell)
     if len(text) > _LONGEST_TEXT or ILLEGAL_CHARACTERS_RE.search(text):

@@ -1,0 +1,72 @@
+"""Draws a temperature log with its fitted curve, and below it what the curve misses."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+from plotly.subplots import make_subplots
+
+from core.tables import show
+
+if TYPE_CHECKING:
+    from heatsched.calibration import Calibration
+
+_MOST_POINTS = 4000
+_READING, _MODEL, _LOAD = "#4c78a8", "#d1495b", "#edae49"
+
+
+def plot_calibration(machine: "Calibration") -> go.Figure:
+    readings, unit = _thinned(machine.to_frame()), machine.unit
+    figure = make_subplots(
+        rows=2, cols=1, shared_xaxes=True, row_heights=[0.75, 0.25], vertical_spacing=0.05
+    )
+    dots = {"mode": "markers", "marker": {"color": _READING, "size": 4}}
+    shared = {"x": readings["time"], "yhoverformat": ".1f"}
+    figure.add_scatter(y=readings["temperature"], name="Reading", **dots, **shared)
+    figure.add_scatter(y=readings["fitted"], name="Fit", mode="lines", line_color=_MODEL, **shared)
+    figure.add_scatter(
+        y=readings["residual"],
+        name="Above the fit",
+        showlegend=False,
+        row=2,
+        col=1,
+        **dots,
+        **shared,
+    )
+    figure.add_vrect(*machine.load, fillcolor=_LOAD, opacity=0.15, line_width=0, layer="below")
+    figure.add_annotation(
+        text="Load", x=sum(machine.load) / 2, y=1, yref="paper", yanchor="bottom", showarrow=False
+    )
+    for label, level, row, position in (
+        ("Loaded", machine.loaded, 1, "top left"),
+        ("Idle", machine.ambient, 1, "bottom right"),
+        ("Margin", machine.margin, 2, "bottom left"),
+    ):
+        figure.add_hline(
+            level,
+            row=row,
+            col=1,
+            line={"color": "gray", "dash": "dot", "width": 1},
+            annotation={"text": f"{label} {level:.1f} {unit}"},
+            annotation_position=position,
+        )
+    title = f"Time constant {show(machine.time_constant, 3)} s, error {machine.error:.1f} {unit}"
+    figure.update_layout(
+        title=title + " (the log looks throttled)" * machine.throttled,
+        template="plotly_white",
+        hovermode="x unified",
+        yaxis_title=f"Temperature ({unit})",
+        yaxis2={"title": "Above the fit", "zerolinecolor": _MODEL, "zerolinewidth": 1},
+        xaxis2_title="Time (s)",
+    )
+    return figure
+
+
+def _thinned(readings: pd.DataFrame) -> pd.DataFrame:
+    """Of a long log, the readings furthest above and below the fit in each stretch."""
+    if len(readings) <= _MOST_POINTS:
+        return readings
+    stretch = np.arange(len(readings)) * (_MOST_POINTS // 2) // len(readings)
+    residuals = readings["residual"].groupby(stretch)
+    return readings.loc[np.union1d(residuals.idxmin(), residuals.idxmax())]
