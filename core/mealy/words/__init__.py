@@ -1,0 +1,1 @@
+"""The methods behind `core.mealy.given`. `solving` puts them in order."""

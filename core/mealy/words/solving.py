@@ -1,0 +1,249 @@
+"""Puts the given-word methods in order, from the cheapest to the most thorough.
+
+No method wins everywhere. The table settles short words, repair finds runs on long ones, prices
+and residues refute them, and the integer program takes what is left. So they take turns, with
+doubling allowances that count steps, not seconds, and the answer does not depend on the machine.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from functools import cache
+from itertools import count
+from typing import TypeAlias
+
+import numpy as np
+
+from core.clock import Clock, OutOfTimeError
+from core.mealy.census import Census, Range
+from core.mealy.machine import MealyMachine
+from core.mealy.run import Run, check_run
+from core.mealy.words.obstacle import Count, Obstacle, first_overdraft
+from core.mealy.words.repair import any_path, repair
+from core.mealy.words.table import QUANTUM, Table
+from core.mealy.words.trellis import Path, Trellis, build
+from core.mealy.words.unroll import SILENT, Arc, Arcs, Layer, TooLargeError, forced_counts, unroll
+from core.result import Status
+
+OUT_OF_TIME = "Time ran out before a solution was found or ruled out."
+TOO_LARGE = "The instance has too many possibilities to hold in memory, so the search stopped."
+
+_DETOURS = 100  # Beyond this many outcomes, empty reads are left to the integer program.
+_SHORT = 400  # Edges up to which the table goes first.
+_FIRST_ALLOWANCE = 4 * QUANTUM
+_FIRST_FREE_LAYERS = 16
+_NAMED_SOLVER_FIRST = 500  # Layers up to which a solver that the user named goes first.
+
+#: A method yields the work that it has just done, until it has a path or a refutation.
+_Method: TypeAlias = Iterator[int | Path | Obstacle]
+
+
+@dataclass(frozen=True, eq=False)
+class Verdict:
+    """A checked `run` with the `layers` that it crosses, an `obstacle`, or why there is neither."""
+
+    status: Status
+    run: Run | None = None
+    layers: Sequence[Layer] = ()
+    obstacle: Obstacle = field(default_factory=Obstacle)
+    excuse: str = ""
+
+
+def decide(
+    machine: MealyMachine, word: Sequence[Hashable], census: Census, clock: Clock, solver: str
+) -> Verdict:
+    """Solve a validated instance."""
+    arcs, ranges = Arcs.of(machine, census), list(census.values())
+    try:
+        layers = unroll(arcs, word, clock)
+        if isinstance(layers, int):
+            return _refuted(Obstacle(position=layers), arcs, word, census)
+        found = _search(layers, ranges, clock, solver)
+    except OutOfTimeError:
+        return Verdict(Status.UNKNOWN, excuse=OUT_OF_TIME)
+    except TooLargeError:
+        return Verdict(Status.UNKNOWN, excuse=TOO_LARGE)
+    if isinstance(found, Obstacle):
+        return _refuted(found, arcs, word, census)
+    check_run(found, machine, census)
+    if _read_by(found) != list(word):
+        raise AssertionError("the run does not read the word")
+    return Verdict(Status.FEASIBLE, found, layers)
+
+
+def _read_by(run: Run) -> list[Hashable]:
+    letters: list[Hashable] = []
+    for moves, repeats in run.segments:
+        if part := [move.reads for move in moves if move.reads is not None]:
+            letters += part * repeats
+    return letters
+
+
+def _refuted(obstacle: Obstacle, arcs: Arcs, word: Sequence[Hashable], census: Census) -> Verdict:
+    """Look for an earlier position, and give the letters their names back."""
+    names: dict[Hashable, Hashable] = dict(enumerate(census))
+    earlier = first_overdraft(arcs, word[: obstacle.position], list(census.values()))
+    named = Obstacle(
+        obstacle.position if earlier is None else earlier,
+        obstacle.count and obstacle.count._replace(letter=names[obstacle.count.letter]),
+        tuple(names[letter] for letter in obstacle.letters) or tuple(census),
+    )
+    return Verdict(Status.INFEASIBLE, obstacle=named)
+
+
+def _search(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:
+    forced = forced_counts(layers, len(census))
+    chosen = {
+        a.letter for layer in set(layers) if not layer.forced for a in layer.idle + layer.reading
+    }
+    for letter, (wanted, written) in enumerate(zip(census, forced, strict=True)):
+        if miss := _out_of_range(letter, wanted, written, None if letter in chosen else written):
+            return miss
+    if solver != "auto" and len(layers) <= _NAMED_SOLVER_FIRST:
+        with suppress(OutOfTimeError):
+            if found := _program(layers, census, clock.share(1 / 2), solver, rounds=1):
+                return found
+    try:
+        trellis = build(layers, census, clock, _DETOURS)
+    except TooLargeError:
+        return _pump(layers, census, clock, solver)
+    return _take_turns(trellis, census, forced, clock, solver)
+
+
+def _take_turns(
+    trellis: Trellis, census: list[Range], forced: list[int], clock: Clock, solver: str
+) -> Run | Obstacle:
+    @cache
+    def table() -> Table:
+        return Table.of(trellis, clock)
+
+    def counting() -> _Method:
+        fewest, most = trellis.tally.unpack([table().fewest, table().most]).tolist()
+        for letter, few, many in zip(trellis.letters, fewest, most, strict=True):
+            base = forced[letter]
+            if miss := _out_of_range(letter, census[letter], base + few, base + many):
+                yield miss
+
+    def filling() -> _Method:
+        for path in table().paths():
+            yield QUANTUM if path is None else path
+        yield Obstacle(letters=tuple(trellis.letters))
+
+    random = np.random.default_rng(0)
+    methods: list[_Method] = [counting(), filling()]
+    place = len(methods) if trellis.size <= _SHORT else 0
+    methods.insert(place, _repairing(trellis, random, clock))
+    allowance, rounds = max(_FIRST_ALLOWANCE, 4 * trellis.size), count(1)
+    for turn in count():
+        if turn == 3:
+            methods.insert(0, _refuting(trellis, random, clock))
+        for method in methods:
+            found = _advance(method, allowance, clock)
+            if found is not None:
+                return found if isinstance(found, Obstacle) else trellis.run(found)
+        # A simplex step costs about as much as the program is large, and so many are needed.
+        if turn >= 5 and allowance > trellis.size**2 // 100:
+            with suppress(TooLargeError):
+                if settled := _program(trellis.layers, census, clock, solver, next(rounds)):
+                    return settled
+        allowance *= 2
+    raise AssertionError("unreachable")
+
+
+def _advance(method: _Method, allowance: int, clock: Clock) -> Path | Obstacle | None:
+    for outcome in method:
+        if not isinstance(outcome, int):
+            return outcome
+        clock.check()
+        allowance -= outcome
+        if allowance <= 0:
+            break
+    return None
+
+
+def _repairing(trellis: Trellis, random: np.random.Generator, clock: Clock) -> _Method:
+    yield from repair(trellis, any_path(trellis, random), random, clock)
+
+
+def _refuting(trellis: Trellis, random: np.random.Generator, clock: Clock) -> _Method:
+    """Try the two proofs. If the prices find the census within reach, repair from their blend."""
+    from core.mealy.words.pricing import price
+    from core.mealy.words.residues import off_lattice
+
+    refutation = Obstacle(letters=tuple(trellis.letters))
+    if off_lattice(trellis, clock):
+        yield refutation
+    for outcome in price(trellis, clock):
+        if isinstance(outcome, list):
+            yield from repair(trellis, outcome, random, clock)
+        else:
+            yield refutation if outcome is None else outcome
+
+
+def _pump(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:
+    """For empty reads that can write a lot, which only the integer program can count.
+
+    A long word is first read as if they wrote nothing. That run then pins all but a few layers,
+    which makes them blocks of few kinds, and more are set free until the census is met.
+    """
+    pumped = {arc.letter for layer in set(layers) for arc in layer.idle} - {SILENT}
+    if pumped and len(layers) > 4 * _FIRST_FREE_LAYERS:
+        quiet = {
+            layer: replace(layer, idle=tuple(arc._replace(letter=SILENT) for arc in layer.idle))
+            for layer in set(layers)
+        }
+        eased = [w._replace(low=0) if letter in pumped else w for letter, w in enumerate(census)]
+        guide = _search([quiet[layer] for layer in layers], eased, clock, "auto")
+        if isinstance(guide, Obstacle):
+            return guide
+        pinned, free = _pinned(layers, guide), _FIRST_FREE_LAYERS
+        while 2 * free < len(layers):
+            onward = pinned[free].entries[0]
+            ways_on = tuple(arc for arc in layers[free - 1].reading if arc.target == onward)
+            mixed = [
+                *layers[: free - 1],
+                replace(layers[free - 1], reading=ways_on),
+                *pinned[free:],
+            ]
+            if isinstance(found := _program(mixed, census, clock, solver, rounds=2), Run):
+                return found
+            free *= 4
+    settled = _program(layers, census, clock, solver, rounds=None)
+    if settled is None:
+        raise OutOfTimeError
+    return settled
+
+
+def _pinned(layers: list[Layer], run: Run) -> list[Layer]:
+    """The layers with only `run`'s reading moves left, and all their empty reads."""
+
+    @cache
+    def pin(layer: Layer, entry: int, move: object) -> Layer:
+        reading: tuple[Arc, ...] = tuple(arc for arc in layer.reading if arc.move == move)
+        return Layer((entry,), layer.idle, reading)
+
+    moves = [move for part, _ in run.segments for move in part if move.reads is not None]
+    pinned, entry = [], 0
+    for layer, move in zip(layers, [*moves, None], strict=True):
+        pinned.append(pin(layer, entry, move))
+        entry = pinned[-1].reading[0].target
+    return pinned
+
+
+def _program(
+    layers: Sequence[Layer], census: list[Range], clock: Clock, solver: str, rounds: int | None
+) -> Run | Obstacle | None:
+    from core.mealy.words.blocks import solve_blocks  # Short words never pay for loading HiGHS.
+
+    found = solve_blocks(layers, census, clock, solver, rounds)
+    if isinstance(found, Run):
+        return found
+    return Obstacle() if found is Status.INFEASIBLE else None
+
+
+def _out_of_range(letter: int, wanted: Range, fewest: int, most: int | None) -> Obstacle | None:
+    if wanted.high is not None and fewest > wanted.high:
+        return Obstacle(count=Count(letter, fewest, is_most=False))
+    if most is not None and most < wanted.low:
+        return Obstacle(count=Count(letter, most, is_most=True))
+    return None
