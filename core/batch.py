@@ -1,8 +1,8 @@
 """Runs independent solves on any executor: in order, with progress, and each failing alone.
 
 A dead worker breaks a whole process pool and fails every task in it, without saying which task
-was to blame. So the tasks that were lost are run again in a fresh pool, and those that may have
-been running are tried one at a time. Dask retries by itself and then fails just the one task.
+was to blame; Dask likewise blames every task that was queued on the worker. So the suspects are
+tried again one at a time, and the rest of a broken pool's tasks move to a fresh pool.
 """
 
 import multiprocessing
@@ -47,7 +47,7 @@ class Failure:
     def __str__(self) -> str:
         if isinstance(self.error, InputError):
             return str(self.error)
-        if isinstance(self.error, BrokenExecutor) or type(self.error).__name__ == "KilledWorker":
+        if _worker_died(self):
             return "the worker died while solving this"
         return f"{type(self.error).__name__}: {self.error}".removesuffix(": ")
 
@@ -75,8 +75,8 @@ def solve_each(
 
     Examples
     --------
-    >>> [str(result) for result in solve_each(int, ["7", None, "9"])][::2]
-    ['7', '9']
+    >>> solve_each(lambda number: 6 // number, [2, 0, 3])  # doctest: +ELLIPSIS
+    [3, Failure(error=ZeroDivisionError(...)), 2]
     """
     items = list(items)
     if hasattr(executor, "get_executor"):
@@ -118,6 +118,11 @@ def open_executor(
         yield None
 
 
+def _worker_died(failure: Failure) -> bool:
+    error = failure.error
+    return isinstance(error, BrokenExecutor) or type(error).__name__ == "KilledWorker"
+
+
 def _attempt(solve: Callable[[T], R], item: T) -> R | Failure:
     try:
         return solve(item)
@@ -132,28 +137,31 @@ def _spread(
     record: Callable[[int, R | Failure], None],
 ) -> None:
     def run(on: Executor, indices: Iterable[int]) -> dict[int, Failure]:
-        """Record what finishes, and return what a broken executor lost."""
+        """Record what finishes, and return what was lost with a worker."""
         lost: dict[int, Failure] = {}
         for index, result in _outcomes(on, solve, items, indices):
-            if isinstance(result, Failure) and isinstance(result.error, BrokenExecutor):
+            if isinstance(result, Failure) and _worker_died(result):
                 lost[index] = result
             else:
                 record(index, result)
         return dict(sorted(lost.items()))
 
+    def run_alone(on: Executor, index: int) -> None:
+        if failure := run(on, [index]).get(index):
+            record(index, failure)
+
     lost = run(executor, range(len(items)))
     if not isinstance(executor, ProcessPoolExecutor):
-        for index, failure in lost.items():
-            record(index, failure)
+        for suspect in lost:
+            run_alone(executor, suspect)
         return
     workers: int = getattr(executor, "_max_workers", 1)
     while lost:
         # A pool starts its tasks in order, so the culprit is among the first that it lost.
         suspects, others = list(lost)[:workers], list(lost)[workers:]
         for suspect in suspects:
-            with _pool(1, like=executor) as alone:
-                for index, failure in run(alone, [suspect]).items():
-                    record(index, failure)
+            with _pool(1, like=executor) as fresh:
+                run_alone(fresh, suspect)
         with _pool(workers, like=executor) as fresh:
             lost = run(fresh, others)
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from fractions import Fraction
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -19,6 +20,8 @@ from heatsched.job_table import read_time
 
 if TYPE_CHECKING:
     from plotly.graph_objects import Figure
+
+_FAR = Fraction(10**18)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -168,7 +171,7 @@ def _given_load(load: Sequence[object], log: Log) -> Load:
         time = exact_time(edge, "load")
         if isinstance(time, Moment):
             time = read_time(edge, "load", log.origin)
-        edges.append(float(min(max(time, -1e18), 1e18)))
+        edges.append(float(min(max(time, -_FAR), _FAR)))
     start, end = edges
     first, last = log.times[[0, -1]]
     if not start < end:

@@ -136,12 +136,14 @@ def moment_from_text(text: str, order: str | None) -> Moment | None:
 
 
 def date_order(text: str) -> str | None:
-    """The order of day and month that `text` gives away, if it does."""
+    """The order that a date such as 13/04/2026 gives away: ``""`` if none, ``None`` if no date."""
     parts = _DATE.fullmatch(text)
-    if not parts or len(parts[1]) > 2 or len(parts[4]) != 4:
+    if not parts or len(parts[1]) > 2:
         return None
     first, second = int(parts[1]), int(parts[3])
-    return "dmy" if second <= 12 < first else "mdy" if first <= 12 < second else None
+    if len(parts[4]) != 4 or max(first, second) <= 12 or min(first, second) > 12:
+        return ""
+    return "dmy" if first > 12 else "mdy"
 
 
 def _day(first: str, second: str, third: str, order: str | None) -> date:
@@ -154,7 +156,7 @@ def _day(first: str, second: str, third: str, order: str | None) -> date:
             order = "mdy"
     if order is None:
         raise AmbiguousError(
-            f"may have the day or the month first; set {option('date_order')} to dmy or mdy"
+            f"can be read in more than one order; set {option('date_order')} to dmy, mdy or ymd"
         )
     part = dict(zip(order, (first, second, third), strict=True))
     year = int(part["y"]) + (2000 if len(part["y"]) <= 2 else 0)

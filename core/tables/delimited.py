@@ -39,7 +39,11 @@ def read_delimited(text: str, name: str, expected: Collection[str], options: Rea
     delimiter = options.delimiter
     if declared := _SEP_LINE.match(text):
         delimiter, text = delimiter or declared[1], text[declared.end() :]
+    if not text.strip(",;|\t\r\n "):
+        raise InputError(f"{name}: the file is empty")
     delimiter = delimiter or _detect(text.lstrip()[:_SAMPLE_CHARACTERS], name, expected, options)
+    if delimiter == _WHOLE_LINES:  # Tell an empty line from "", which pandas writes for a blank.
+        text = re.sub(r"(?<![^\r\n])[^\S\r\n]+(?![^\r\n])", "", text)
     try:
         return _split(text, name, delimiter)
     except csv.Error:
@@ -57,7 +61,7 @@ def _detect(sample: str, name: str, expected: Collection[str], options: ReadOpti
     if best == "," and not scores[best][0]:
         lines = [line.strip() for line in sample.splitlines()[:SAMPLE_ROWS] if line.strip()]
         if all(_is_one_number(line) for line in lines[not is_value(lines[0]) :]):
-            if "," not in lines[0] or options.decimal:
+            if "," not in lines[0] or (options.decimal and is_value(lines[0])):
                 return _WHOLE_LINES
             if is_value(lines[0]):
                 raise InputError(
@@ -68,7 +72,8 @@ def _detect(sample: str, name: str, expected: Collection[str], options: ReadOpti
 
 
 def _is_one_number(line: str) -> bool:
-    return is_value(line) and bool(decimal_mark(line) or re.fullmatch(r"-?\d+(,\d{3})?", line))
+    plain = re.fullmatch(r"-?\d+(,\d{3})?", line)
+    return is_value(line) and not line.endswith(",") and bool(plain or decimal_mark(line))
 
 
 def _score(sample: str, delimiter: str, expected: Collection[str]) -> tuple[int, bool, float]:
@@ -123,6 +128,7 @@ def _split(text: str, name: str, delimiter: str) -> Grid:
         np.array(lines, np.intp),
         np.concatenate(widths) if widths else None,
         delimiter,
+        keeps_blank_rows=delimiter == _WHOLE_LINES,
     )
 
 

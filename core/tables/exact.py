@@ -79,7 +79,11 @@ def show(number: Fraction | float, digits: int = 10) -> str:
     whole_digits = Decimal(top // bottom).adjusted() + 1
     context = Context(prec=max(digits, whole_digits))
     rounded = context.divide(top, bottom).normalize(context)
-    return f"{rounded:,f}" if -7 < rounded.adjusted() < 40 else f"{rounded:.{digits - 1}e}"
+    return (
+        f"{rounded:,f}"
+        if -7 < rounded.adjusted() < 40
+        else f"{rounded.normalize(Context(digits)):e}"
+    )
 
 
 def quote(value: object) -> str:

@@ -32,6 +32,8 @@ class Grid:
     widths: NDArray[np.intp] | None = None
     delimiter: str | None = None
     notes: tuple[str, ...] = ()
+    #: Whether a row with no filled cell was written on purpose.
+    keeps_blank_rows: bool = False
 
 
 class Start(NamedTuple):
@@ -81,6 +83,8 @@ def lay_out(grid: Grid, expected: Collection[str], options: ReadOptions) -> Tabl
         raise InputError(f"{grid.name}: the file is empty")
     start = find_start(grid.cells[rows[:SAMPLE_ROWS]].tolist(), expected)
     first, rows = rows[start.row], rows[start.row + start.is_header :]
+    if grid.keeps_blank_rows:
+        rows = np.arange(first + start.is_header, len(filled))
     width = grid.cells.shape[1]
     faults = {}
     if grid.widths is not None and start.is_header:
@@ -94,7 +98,7 @@ def lay_out(grid: Grid, expected: Collection[str], options: ReadOptions) -> Tabl
     titles = grid.cells[first, columns] if start.is_header else [""] * len(columns)
     return Table(
         name=grid.name,
-        headers=tuple(_header(title) or f"column {at}" for at, title in enumerate(titles, 1)),
+        headers=tuple(str(title) or f"column {at}" for at, title in enumerate(titles, 1)),
         frame=pd.DataFrame(grid.cells[np.ix_(rows, columns)], dtype=object, copy=False),
         labels=pd.Index(grid.lines[rows]),
         options=options,
@@ -104,7 +108,3 @@ def lay_out(grid: Grid, expected: Collection[str], options: ReadOptions) -> Tabl
         faults=faults,
         notes=grid.notes,
     )
-
-
-def _header(cell: object) -> str:
-    return str(cell).strip()

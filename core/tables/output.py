@@ -13,6 +13,8 @@ from core.errors import InputError
 
 Target: TypeAlias = str | os.PathLike[str]
 
+_OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".parquet", ".gz", ".zip")
+
 
 def check_outputs(*outputs: Target | None, inputs: Iterable[object] = ()) -> None:
     """Refuse outputs that cannot be written, or that name an input or each other.
@@ -33,6 +35,8 @@ def check_outputs(*outputs: Target | None, inputs: Iterable[object] = ()) -> Non
                 continue
             if _identity(path) in sources:
                 raise InputError(f"{output}: this is an input file; choose another name to write")
+            if (suffix := Path(output).suffix.lower()) in _OTHER_FORMATS:
+                raise InputError(f"{output}: cannot write {suffix} files; use .csv or .xlsx")
             if path in seen:
                 raise InputError(f"{output}: two outputs cannot share one file")
             if not path.parent.is_dir():

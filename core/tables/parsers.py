@@ -34,6 +34,7 @@ from core.tables.exact import (
     quote,
 )
 from core.tables.headers import split_unit
+from core.tables.options import option
 from core.tables.table import Table
 from core.tables.units import SECONDS, Units
 
@@ -243,11 +244,14 @@ class _Reader:
         return value
 
     def _time_from_text(self, text: str) -> Fraction | Moment | None:
-        given = self.table.options.date_order
-        try:
-            moment = moment_from_text(text, given)
-        except AmbiguousError:
-            moment = moment_from_text(text, self._shown_order)
+        order = self.table.options.date_order
+        if order is None and (own := date_order(text)) is not None:
+            order = self._shown_order
+            if own and order is None:
+                raise AmbiguousError(
+                    f"disagrees with other cells on the day's place; set {option('date_order')}"
+                )
+        moment = moment_from_text(text, order)
         if moment is not None or not _COMPOUND(text):
             return moment
         sure = self.table.options.decimal is not None

@@ -34,8 +34,9 @@ _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
 # What other code pages look like when read as Windows-1252.
 _GARBLED = re.compile(
     r"""
-    [À-ÿ]{4} | ^[À-ÿ]{3}$                              # no plain letters
-    | [a-z][À-ÖØ-ÞŠŒŽŸ]                                # a capital inside a word
+    [À-ÿ]{4} | ^[^A-Za-z]{2,}$                         # no plain letters
+    | [a-z][À-ÖØ-ÞŠŒŽŸ] | [A-Z][À-ÖØ-ÞŠŒŽŸ][a-z]       # a capital inside a word
+    | [ìý][a-z] | [øè][a-z]*[áíý] | [áí][a-z]*[øè]     # Czech or Turkish
     | [ƒ†‡‰¤¦¨¬¯ÐÞðþ\u02c6\u02dc\xb8]                  # characters that hardly occur
     | [ÂÃ][\x80-¿]                                     # UTF-8
     | [A-Za-zÀ-ÿ][£¥§©±³¹¼½¾¿¡¶„”•\u201a\u2039\u203a][A-Za-zÀ-ÿ]  # a sign among letters

@@ -14,7 +14,6 @@ from typing import IO, Any, TypeAlias
 import numpy as np
 import pandas as pd
 
-from core.errors import InputError
 from core.tables.formulas import guard
 from core.tables.limits import DIGITS
 from core.tables.output import Target, replacing, write_text
@@ -43,8 +42,6 @@ def write_table(chunks: Chunks, output: Target | IO[str]) -> None:
 
         with replacing(output) as file:
             write_workbook(frames(chunks), file, str(output))
-    elif suffix in (".xls", ".xlsm", ".xlsb", ".ods", ".parquet", ".gz", ".zip"):
-        raise InputError(f"{output}: cannot write {suffix} files; use .csv, .tsv or .xlsx")
     else:
         write_text(csv_pieces(chunks, "\t" if suffix == ".tsv" else ","), output)
 

@@ -1,0 +1,58 @@
+"""Short ways to read a table in a test."""
+
+import io
+import zipfile
+
+import openpyxl
+
+from core.tables import ReadOptions, accept, numbers, read_table, times
+
+
+def table(content, **options):
+    content = content.encode() if isinstance(content, str) else content
+    return read_table(content, ReadOptions(**options), expect=["name", "value"], name="t.csv")
+
+
+def values(content, parse=numbers, **options):
+    found = table(content, **options)
+    parsed = parse(found, found.require("value"))
+    return accept(found, parsed).of(parsed).to_list()
+
+
+def pairs(content, **options):
+    found = table(content, **options)
+    names = found.series(found.require("name")).tolist()
+    return list(zip(names, values(content, **options), strict=True))
+
+
+def column(*cells, header="value"):
+    return "\n".join(f"x\t{cell}" for cell in (header, *cells))
+
+
+def time_values(*cells, header="value", **options):
+    return values(column(*cells, header=header), times, **options)
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    file = io.BytesIO()
+    book.save(file)
+    return file.getvalue()
+
+
+def with_sheet(content, edit):
+    """A workbook whose first sheet's XML has been through `edit`."""
+    file = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(content)) as old,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new,
+    ):
+        for name in old.namelist():
+            part = old.read(name)
+            new.writestr(name, edit(part) if name.endswith("sheet1.xml") else part)
+    return file.getvalue()
