@@ -1,1 +1,45 @@
-"""Rebuilds a chain molecule from its weights and splits."""
+"""Orders a chain from the weights of its splits: the paper's game, chains, and real peptides."""
+
+from typing import TYPE_CHECKING
+
+from core.lazy import exports
+
+__all__ = [
+    "Game",
+    "Ranking",
+    "Rankings",
+    "Reconstruction",
+    "Spectrum",
+    "chains",
+    "play",
+    "read_mgf",
+    "reconstruct",
+    "sequence",
+    "sequence_all",
+    "splits_of",
+    "to_mealy",
+]
+
+if TYPE_CHECKING:
+    from splits.chain import chains, reconstruct, splits_of
+    from splits.game import Game, play, to_mealy
+    from splits.reconstruction import Reconstruction
+    from splits.spectra.many import Rankings, sequence_all
+    from splits.spectra.mgf import read_mgf
+    from splits.spectra.order import sequence
+    from splits.spectra.ranking import Ranking
+    from splits.spectra.spectrum import Spectrum
+else:
+    __getattr__, __dir__ = exports(
+        __name__,
+        {
+            "chain": ["chains", "reconstruct", "splits_of"],
+            "game": ["Game", "play", "to_mealy"],
+            "reconstruction": ["Reconstruction"],
+            "spectra.many": ["Rankings", "sequence_all"],
+            "spectra.mgf": ["read_mgf"],
+            "spectra.order": ["sequence"],
+            "spectra.ranking": ["Ranking"],
+            "spectra.spectrum": ["Spectrum"],
+        },
+    )

@@ -42,6 +42,8 @@ _Method: TypeAlias = Iterator[int | Path | Obstacle]
 class Verdict:
     """A checked `run` with the `layers` that it crosses, an `obstacle`, or why there is neither."""
 
+    machine: MealyMachine
+    census: Census
     status: Status
     run: Run | None = None
     layers: Sequence[Layer] = ()
@@ -57,18 +59,21 @@ def decide(
     try:
         layers = unroll(arcs, word, clock)
         if isinstance(layers, int):
-            return _refuted(Obstacle(position=layers), arcs, word, census)
-        found = _search(layers, ranges, clock, solver)
+            found: Run | Obstacle = Obstacle(position=layers)
+        else:
+            found = _search(layers, ranges, clock, solver)
     except OutOfTimeError:
-        return Verdict(Status.UNKNOWN, excuse=OUT_OF_TIME)
+        return Verdict(machine, census, Status.UNKNOWN, excuse=OUT_OF_TIME)
     except TooLargeError:
-        return Verdict(Status.UNKNOWN, excuse=TOO_LARGE)
+        return Verdict(machine, census, Status.UNKNOWN, excuse=TOO_LARGE)
     if isinstance(found, Obstacle):
-        return _refuted(found, arcs, word, census)
+        obstacle = _sharpened(found, arcs, word, census)
+        return Verdict(machine, census, Status.INFEASIBLE, obstacle=obstacle)
+    assert not isinstance(layers, int)
     check_run(found, machine, census)
     if _read_by(found) != list(word):
         raise AssertionError("the run does not read the word")
-    return Verdict(Status.FEASIBLE, found, layers)
+    return Verdict(machine, census, Status.FEASIBLE, found, layers)
 
 
 def _read_by(run: Run) -> list[Hashable]:
@@ -79,16 +84,17 @@ def _read_by(run: Run) -> list[Hashable]:
     return letters
 
 
-def _refuted(obstacle: Obstacle, arcs: Arcs, word: Sequence[Hashable], census: Census) -> Verdict:
+def _sharpened(
+    obstacle: Obstacle, arcs: Arcs, word: Sequence[Hashable], census: Census
+) -> Obstacle:
     """Look for an earlier position, and give the letters their names back."""
     names: dict[Hashable, Hashable] = dict(enumerate(census))
     earlier = first_overdraft(arcs, word[: obstacle.position], list(census.values()))
-    named = Obstacle(
+    return Obstacle(
         obstacle.position if earlier is None else earlier,
         obstacle.count and obstacle.count._replace(letter=names[obstacle.count.letter]),
         tuple(names[letter] for letter in obstacle.letters) or tuple(census),
     )
-    return Verdict(Status.INFEASIBLE, obstacle=named)
 
 
 def _search(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:

@@ -1,0 +1,165 @@
+"""The ``splits`` command."""
+
+from collections.abc import Iterator, Mapping
+from itertools import islice
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, NoReturn
+
+import typer
+
+import splits
+from core import console
+from core.errors import InputError
+from core.result import Status
+from core.tables import ReadOptions, check_outputs
+from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Inputs
+from splits.spectra.command import sequence
+from splits.typed import amounts_from, stock_from
+
+if TYPE_CHECKING:
+    from splits.stock import Label
+
+app = console.new_app(
+    "Order a chain from the weights of its splits. "
+    "Exit codes: 0 solved, 1 infeasible, 2 bad input, 3 unknown."
+)
+
+
+@app.command()
+@console.reads_tables
+def play(
+    gaps: Annotated[
+        str, typer.Argument(help="A list such as 4,1,2,1x3,4, or a table with a column gap.")
+    ],
+    jobs: Annotated[
+        str,
+        typer.Argument(
+            help="Lengths such as 1,3x3,4,5x2, or a table with length and perhaps count and name."
+        ),
+    ],
+    reading: ReadOptions,
+    output: console.Output = None,
+    gantt: console.Gantt = None,
+    as_json: console.Json = False,
+    solver: console.Solver = "auto",
+    time_limit: console.TimeLimit = 60,
+) -> None:
+    """Meet each deadline with a job on one of two processors, using exactly the given jobs."""
+    check_outputs(output, gantt, inputs=[gaps, jobs])
+    inputs = Inputs(reading)
+    word, stock = amounts_from(gaps, GAPS, inputs), stock_from(jobs, JOBS, inputs)
+    _report(inputs)
+    with console.working("Playing"):
+        game = splits.play(word, stock, solver=solver, time_limit=time_limit)
+    _deliver(game, {}, output, gantt, as_json)
+
+
+@app.command()
+@console.reads_tables
+def reconstruct(
+    weights: Annotated[
+        str,
+        typer.Argument(
+            help="A list such as 1,2x3 or G=57.02x2,A=71.04, or a table with weight and perhaps "
+            "count and name."
+        ),
+    ],
+    measured: Annotated[
+        str,
+        typer.Argument(
+            metavar="SPLITS",
+            help="The lighter side's weight at each bond: a list, or a table with a column split.",
+        ),
+    ],
+    reading: ReadOptions,
+    tolerance: Annotated[
+        str, typer.Option(metavar="ERROR", help="How far each split may be off.")
+    ] = "0",
+    listed: Annotated[
+        int | None,
+        typer.Option("--chains", metavar="N", min=1, help="List up to N chains instead of one."),
+    ] = None,
+    output: console.Output = None,
+    gantt: console.Gantt = None,
+    as_json: console.Json = False,
+    solver: console.Solver = "auto",
+    time_limit: console.TimeLimit = 60,
+) -> None:
+    """Order the units of a chain so that its bonds have the given splits."""
+    check_outputs(output, gantt, inputs=[weights, measured])
+    if listed and gantt:
+        raise InputError("--gantt draws one chain; leave out --chains")
+    inputs = Inputs(reading)
+    problem = stock_from(weights, WEIGHTS, inputs), amounts_from(measured, SPLITS, inputs)
+    _report(inputs)
+    if listed:
+        _list(
+            splits.chains(*problem, tolerance, solver=solver, time_limit=time_limit),
+            listed,
+            output,
+            as_json,
+        )
+    with console.working("Reconstructing"):
+        result = splits.reconstruct(*problem, tolerance, solver=solver, time_limit=time_limit)
+        summary = {"unique": result.unique, "chain": result.chain} if result.status.solved else {}
+    _deliver(result, summary, output, gantt, as_json)
+
+
+app.command()(sequence)
+
+
+def _report(inputs: Inputs) -> None:
+    console.say(*inputs.notes)
+    console.say_skipped(inputs.skipped)
+
+
+def _deliver(
+    result: "splits.Game | splits.Reconstruction",
+    summary: Mapping[str, object],
+    output: Path | None,
+    gantt: Path | None,
+    as_json: bool,
+) -> NoReturn:
+    console.say(str(result))
+    if gantt and result.status.solved:
+        console.write_figure(result.gantt(), gantt)
+    table = result.to_frame() if result.status.solved else None
+    summary = {"status": result.status, "reason": result.reason, **summary}
+    console.emit(table, output, as_json=as_json, summary=summary)
+    console.finish(result.status)
+
+
+def _list(
+    chains: "Iterator[tuple[Label, ...]]", most: int, output: Path | None, as_json: bool
+) -> None:
+    """Give a row for each unit of each chain, and exit. With no chain, the caller says why."""
+    import pandas as pd
+
+    found: list[tuple[Label, ...]] = []
+    try:
+        with console.working("Listing chains"):
+            found.extend(islice(chains, most + 1))
+        rest = "There are more." if len(found) > most else "There are no others."
+        complete = len(found) <= most
+    except (TimeoutError, MemoryError):
+        rest, complete = "The search was cut short, so there may be more.", False
+    if complete and not found:
+        return
+    status, reason = (
+        Status.FEASIBLE if found else Status.UNKNOWN,
+        f"Chains listed: {len(found[:most]):,}. {rest}",
+    )
+    rows = [
+        (number, position, unit)
+        for number, chain in enumerate(found[:most], 1)
+        for position, unit in enumerate(chain, 1)
+    ]
+    console.say(f"{status}: {reason}")
+    table = pd.DataFrame(rows, columns=["chain", "position", "unit"]) if found else None
+    summary = {"status": status, "reason": reason, "complete": complete}
+    console.emit(table, output, as_json=as_json, summary=summary)
+    console.finish(status)
+
+
+def main() -> None:
+    console.run(app)
