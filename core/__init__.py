@@ -10,23 +10,38 @@ __all__ = [
     "InputError",
     "MealyMachine",
     "NoSolutionError",
+    "ReadOptions",
     "Result",
     "Run",
     "Status",
     "Transition",
     "exists_word",
+    "given_word",
+    "numerical_3dm",
+    "partition",
+    "subset_sum",
+    "target_sums",
+    "three_partition",
 ]
 
 if TYPE_CHECKING:
     from core.mealy.exists import exists_word
+    from core.mealy.given import given_word
     from core.mealy.machine import MealyMachine, Transition
     from core.mealy.run import Run
+    from core.numbers.matching import numerical_3dm, target_sums, three_partition
+    from core.numbers.sums import partition, subset_sum
+    from core.tables.options import ReadOptions
 else:
     __getattr__, __dir__ = exports(
         __name__,
         {
             "mealy.exists": ["exists_word"],
+            "mealy.given": ["given_word"],
             "mealy.machine": ["MealyMachine", "Transition"],
             "mealy.run": ["Run"],
+            "numbers.matching": ["numerical_3dm", "target_sums", "three_partition"],
+            "numbers.sums": ["partition", "subset_sum"],
+            "tables.options": ["ReadOptions"],
         },
     )

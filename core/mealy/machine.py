@@ -1,11 +1,18 @@
 """The nondeterministic Mealy machine of the paper, with optional final states."""
 
+import warnings
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from core.errors import InputError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from core.mealy.run import Run
+    from core.tables import ReadOptions, Source
 
 
 class Transition(NamedTuple):
@@ -63,6 +70,92 @@ class MealyMachine:
         object.__setattr__(self, "transitions", moves)
         object.__setattr__(self, "start", start)
         object.__setattr__(self, "final", None if final is None else frozenset(final))
+
+    @staticmethod
+    def from_dot(
+        path: "Source",
+        start: str | None = None,
+        final: Iterable[str] | None = None,
+        *,
+        encoding: str | None = None,
+    ) -> "MealyMachine":
+        """Read a Graphviz file whose edges are labelled ``input / output``.
+
+        States are the nodes' names, and letters are strings. ``ε`` or nothing is the empty letter.
+
+        Parameters
+        ----------
+        path
+            A path, an open file, or a file's bytes.
+        start
+            By default, the state to which an arrow from an invisible node points.
+        final
+            By default, the states with a double outline, or every state if none has one.
+        encoding
+            Detected if left out.
+
+        Examples
+        --------
+        >>> dot = b'digraph { __start0 -> off; off -> on [label="press / light"] }'
+        >>> MealyMachine.from_dot(dot).transitions
+        (Transition(source='off', reads='press', writes='light', target='on'),)
+        """
+        from core.mealy.dot import read_dot
+
+        return read_dot(path, start, final, encoding)
+
+    @staticmethod
+    def from_table(
+        table: "Source | pd.DataFrame",
+        start: Hashable = None,
+        final: Iterable[Hashable] | None = None,
+        *,
+        reading: "ReadOptions | None" = None,
+    ) -> "MealyMachine":
+        r"""Read a table with the columns ``source``, ``reads``, ``writes`` and ``target``.
+
+        ``from``, ``input``, ``output`` and ``to`` will do as well. A blank or ``ε`` is the empty
+        letter. Names from a file are strings; those in a DataFrame keep their type.
+
+        Parameters
+        ----------
+        table
+            A DataFrame, or a CSV or xlsx file.
+        start
+            By default, the source in the first row.
+        final
+            By default, every state.
+        reading
+            How to read the file. Each row that is skipped on request gives a warning.
+
+        Examples
+        --------
+        >>> MealyMachine.from_table(b"source,reads,writes,target\noff,press,,on\n").transitions
+        (Transition(source='off', reads='press', writes=None, target='on'),)
+        """
+        from core.mealy.table import read_transitions
+
+        tabled = read_transitions(table, start, final, reading)
+        for note in tabled.notes:
+            warnings.warn(note, stacklevel=2)
+        return tabled.machine
+
+    def to_dot(self, run: "Run | None" = None) -> str:
+        """The machine as Graphviz text, which `from_dot` reads back with every name a string.
+
+        Parameters
+        ----------
+        run
+            A run to highlight: the transitions that it takes are coloured and counted.
+
+        Examples
+        --------
+        >>> print(MealyMachine([(0, "a", None, 0)], start=0).to_dot().splitlines()[-2])
+          "0" -> "0" [label="a / ε"];
+        """
+        from core.mealy.dot import write_dot
+
+        return write_dot(self, run)
 
     @cached_property
     def states(self) -> tuple[Hashable, ...]:

@@ -1,0 +1,1 @@
+"""The paper's five problems on multisets of integers."""

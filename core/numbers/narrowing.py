@@ -1,0 +1,63 @@
+"""Many values: settle most of them, so that an exact method can search what is left.
+
+With many values there are many solutions, and one of them usually survives. What is settled is a
+guess, so finding nothing here proves nothing.
+"""
+
+import heapq
+from collections import Counter, defaultdict
+from collections.abc import Callable, Mapping
+from typing import TypeAlias
+
+from core.clock import Clock
+from core.numbers.knapsack import Choice, Knapsack
+from core.numbers.multiset import total
+
+Method: TypeAlias = Callable[[Knapsack], Choice | None]
+
+
+def around_core(knapsack: Knapsack, core: Mapping[int, int], method: Method) -> Choice | None:
+    """Choose greedily outside `core`, so as to leave `method` about half of the core's sum."""
+    outside = {value: count - core.get(value, 0) for value, count in knapsack.stock.items()}
+    settled = Knapsack.of(outside, 0, max(0, knapsack.high - total(core) // 2)).greedy()
+    spent = total(settled)
+    found = method(Knapsack.of(core, max(0, knapsack.low - spent), knapsack.high - spent))
+    return None if found is None else dict(Counter(settled) + Counter(found))
+
+
+def by_differencing(knapsack: Knapsack, size: int, method: Method, clock: Clock) -> Choice | None:
+    """Leave `method` only `size` small items (Karmarkar and Karp), of one copy of each value.
+
+    To take exactly one of the two largest items is to take the smaller, and to have their
+    difference as a new item. One more item, the target's distance from half of the total, steers
+    the target towards the middle, where the sums are densest.
+    """
+    # An item is a tree: taking it takes its first part and leaves its second, and the reverse.
+    parts: list[tuple[int, int]] = []
+    values = list(knapsack.stock)
+    heap = [(-value, item) for item, value in enumerate(values)]
+    taken, target, whole = set(), knapsack.high, sum(values)
+    while len(heap) > size:
+        clock.check()
+        negated, item = heapq.heappop(heap)
+        largest, second, excess = -negated, -heap[0][0], 2 * target - whole
+        if abs(excess) >= second or target < second:
+            whole -= largest
+            if excess > 0 and target >= largest:
+                taken.add(item)
+                target -= largest
+        else:
+            parts.append((item, heap[0][1]))
+            heapq.heapreplace(heap, (second - largest, len(values) + len(parts) - 1))
+            target, whole = target - second, whole - 2 * second
+
+    items = defaultdict(list)
+    for negated, item in heap:
+        items[-negated].append(item)
+    found = method(Knapsack.of({value: len(alike) for value, alike in items.items()}, 0, target))
+    if found is None:
+        return None
+    taken.update(item for value, copies in found.items() for item in items[value][:copies])
+    for item, (first, other) in reversed(list(enumerate(parts, len(values)))):
+        taken.add(first if item in taken else other)
+    return {value: 1 for item, value in enumerate(values) if item in taken}

@@ -1,0 +1,102 @@
+"""Uses up numbers in triples of one sum: the form that all three matching problems take.
+
+The integer program has a variable for each triple of distinct values with that sum, and a row for
+each value: at most k^2 variables for a variety of k, whatever the counts. A random walk usually
+finds a solution first, either from nothing or from the whole part of the program's relaxation.
+"""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from core import ilp
+from core.clock import Clock
+from core.ilp.program import Indices
+from core.numbers.ejection import Triple, complete
+from core.result import Status
+
+MOST_TRIPLES = 2_000_000
+_STEPS_PER_VALUE = 40
+
+
+class Items:
+    """One pool of numbers, or three that each give one to a triple. An item is a distinct value.
+
+    Items are numbered pool by pool, in ascending order.
+    """
+
+    def __init__(self, pools: Sequence[Mapping[int, int]], target: int) -> None:
+        self.names = [(side, value) for side, pool in enumerate(pools) for value in sorted(pool)]
+        self.counts = [pools[side][value] for side, value in self.names]
+        self._sizes, self._target = [len(pool) for pool in pools], target
+
+    def third(self, first: int, second: int) -> int | None:
+        """The item that makes a triple with these two."""
+        (side, value), (other_side, other) = self.names[first], self.names[second]
+        if len(self._sizes) == 1:
+            return self._numbers.get((0, self._target - value - other))
+        if side == other_side:
+            return None
+        return self._numbers.get((3 - side - other_side, self._target - value - other))
+
+    def triples(self, clock: Clock) -> Indices | None:
+        """Every triple of items, each in ascending order; ``None`` if there are too many."""
+        is_shared, values = len(self._sizes) == 1, [value for _, value in self.names]
+        rests = [self._target - value for value in values[: self._sizes[0]]]
+        array = ilp.integers([*values, *rests])
+        last = 0 if is_shared else len(values) - self._sizes[2]
+        thirds, found, size = array[last : len(values)], [], 0
+        for i, rest in enumerate(array[len(values) :]):
+            clock.check()
+            j = np.arange(i, len(values)) if is_shared else np.arange(len(rests), last)
+            wanted = rest - array[j]
+            k = last + np.searchsorted(thirds, wanted).clip(max=len(thirds) - 1)
+            fits = (array[k] == wanted) & (k >= j)
+            found.append(np.column_stack([np.full(fits.sum(), i), j[fits], k[fits]]))
+            if (size := size + len(found[-1])) > MOST_TRIPLES:
+                return None
+        return np.concatenate(found)
+
+    @cached_property
+    def _numbers(self) -> dict[tuple[int, int], int]:
+        return {name: number for number, name in enumerate(self.names)}
+
+
+def use_up(
+    items: Items, triples: Indices | None, solver: str, clock: Clock
+) -> tuple[Status, Counter[Triple] | None]:
+    """How often to form each triple. Without the list of `triples`, only the walk is tried."""
+    start: dict[Triple, int] = {}
+    steps, program = _STEPS_PER_VALUE * len(items.counts), None
+    for rounds in (0, 2, None) if solver == "auto" or triples is None else (None,):
+        if solver == "auto" or triples is None:
+            if found := complete(start, items.counts, items.third, steps, clock):
+                return Status.FEASIBLE, found
+            steps *= 10
+        if triples is None:
+            continue
+        program = program or _program(triples, items.counts)
+        outcome = ilp.solve(program, clock, solver, effort=ilp.Effort(rounds=rounds))
+        if outcome.x is not None:
+            counts = {column: outcome.x[column] for column in np.flatnonzero(outcome.x).tolist()}
+            return Status.FEASIBLE, _whole(triples, counts)
+        if outcome.status is Status.INFEASIBLE:
+            return outcome.status, None
+        start = _whole(triples, outcome.relaxed)
+    return Status.UNKNOWN, None
+
+
+def _whole(triples: Indices, counts: Mapping[int, float]) -> Counter[Triple]:
+    whole = {tuple(triples[column].tolist()): int(count) for column, count in counts.items()}
+    return +Counter(whole)
+
+
+def _program(triples: Indices, counts: list[int]) -> ilp.Program:
+    size, supply = len(triples), ilp.integers(counts)
+    columns, ones = np.repeat(np.arange(size), 3), np.ones(3 * size, np.int64)
+    matrix = ilp.Matrix.from_entries((len(counts), size), triples.ravel(), columns, ones)
+    most = np.minimum.reduceat(supply[matrix.rows] // matrix.values, matrix.starts[:-1])
+    zeros = np.zeros(size, np.int64)
+    return ilp.Program(matrix, supply, supply, zeros, ilp.integers(most), zeros)
