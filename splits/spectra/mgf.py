@@ -1,0 +1,210 @@
+"""Reads Mascot generic format: blocks of ``KEY=value`` lines and peaks.
+
+pyteomics and its like stop at the first fault and do not say where it is. Here each block is
+parsed on its own, so a fault names its line and need not cost the other spectra.
+"""
+
+import re
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from core.errors import InputError
+from core.tables import Source, read_text, source_name
+from splits.spectra.spectrum import MAX_CHARGE, MAX_MZ, MAX_PEAKS, Spectrum
+
+MAX_SPECTRA = 1_000_000
+_REPORTED = 20
+_COMMENT = ("#", ";", "!", "/")
+_NUMBER = r"\+?(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,3})?"
+# After m/z and intensity may come a charge or a label, but not another peak.
+_PEAK = re.compile(rf"({_NUMBER})(?:\s+({_NUMBER})(?:\s+(?!{_NUMBER}\s+{_NUMBER}(?:\s|$))\S.*)?)?")
+_PEPMASS = re.compile(rf"({_NUMBER})(?:\s+{_NUMBER}(?:\s+(\S+))?)?")
+_CHARGE = re.compile(r"([+-]?)(\d{1,2})(?:\.0)?([+-]?)")
+_KEY = re.compile(r"([A-Za-z_][\w .:\[\]/-]{0,100})=(.*)")
+_MARKER = re.compile(r"(BEGIN|END)\s+IONS\s*(?:[#;!].*)?", re.IGNORECASE)
+
+
+class Unreadable(NamedTuple):
+    """A part of a file that should have been a spectrum."""
+
+    title: str
+    params: dict[str, str]
+    reason: str
+
+
+class _Line(NamedTuple):
+    number: int
+    text: str
+
+
+class _LineError(Exception):
+    def __init__(self, line: _Line, complaint: str) -> None:
+        shown = line.text if len(line.text) <= 60 else f"{line.text[:60]}..."
+        super().__init__(f'line {line.number}: "{shown}" {complaint}')
+
+
+def read_mgf(path: Source, *, encoding: str | None = None) -> list[Spectrum]:
+    r"""Read every spectrum of an MGF file.
+
+    Parameters
+    ----------
+    path
+        A path, an open file, or a file's bytes.
+    encoding
+        Needed only for a legacy code page that cannot be detected.
+
+    Returns
+    -------
+    list of Spectrum
+        In the file's order. One with no ``TITLE`` is called ``spectrum 1``, ``spectrum 2``, ...
+        by its position.
+
+    Raises
+    ------
+    InputError
+        Naming the line and the text of the first twenty bad spectra.
+
+    Examples
+    --------
+    >>> read_mgf(b"BEGIN IONS\nTITLE=007\nPEPMASS=152.09\nCHARGE=2+\n175.119 900\nEND IONS\n")
+    [<Spectrum '007': 1 peaks>]
+    """
+    entries = scan_mgf(path, encoding)
+    faults = [entry.reason for entry in entries if isinstance(entry, Unreadable)]
+    if len(faults) > _REPORTED:
+        faults[_REPORTED:] = [f"These are the first {_REPORTED} of {len(faults):,} bad spectra."]
+    if faults:
+        raise InputError("\n".join(faults))
+    return [entry for entry in entries if isinstance(entry, Spectrum)]
+
+
+def scan_mgf(path: Source, encoding: str | None = None) -> list[Spectrum | Unreadable]:
+    """Like `read_mgf`, but a bad spectrum stands in its place in the list."""
+    name = source_name(path, "MGF file")
+    entries: list[Spectrum | Unreadable] = []
+    default_charge: _Line | None = None
+    begun = False
+    for opening, lines, closing in _blocks(read_text(path, encoding), name):
+        keys = [(found[1].strip().upper(), line) for line in lines if (found := _key(line))]
+        if not (opening or closing) and len(keys) == len(lines):
+            default_charge = dict(keys).get("CHARGE", default_charge)
+            continue
+        begun = begun or bool(opening)
+        if len(entries) == MAX_SPECTRA:
+            raise InputError(f"{name}: the file has more than {MAX_SPECTRA:,} spectra, the limit")
+        titles = (_value(line) for key, line in keys if key == "TITLE")
+        title = next(titles, "") or f"spectrum {len(entries) + 1}"
+        peaks = [line for line in lines if not _key(line)] if len(keys) < len(lines) else []
+        try:
+            if not opening:
+                stray = peaks[0] if peaks else closing
+                assert stray is not None
+                raise _LineError(stray, "has no BEGIN IONS before it")
+            if not closing:
+                raise _LineError(opening, "has no END IONS; the file may be cut short")
+            entries.append(_spectrum(title, keys, peaks, default_charge))
+        except _LineError as fault:
+            params = {key: _value(line) for key, line in keys}
+            entries.append(Unreadable(title, params, f"{name}, {fault}"))
+    if not begun:
+        raise InputError(f"{name}: there is no line BEGIN IONS, so this is not an MGF file")
+    return entries
+
+
+def _blocks(text: str, name: str) -> Iterator[tuple[_Line | None, list[_Line], _Line | None]]:
+    """Runs of lines, each with the BEGIN IONS before it and the END IONS after it, if any."""
+    opening: _Line | None = None
+    lines: list[_Line] = []
+    number = position = 0
+    for found in re.finditer(r"[^\s\ufeff][^\n]*", text):  # Joined files keep their BOMs.
+        number += text.count("\n", position, found.start())
+        position = found.start()
+        line = _Line(number + 1, found[0].rstrip())
+        if line.text.startswith(_COMMENT):
+            continue
+        if not (marker := _MARKER.fullmatch(line.text)):
+            lines.append(line)
+            if len(lines) > MAX_PEAKS:
+                raise InputError(
+                    f"{name}, line {line.number}: a block has over {MAX_PEAKS:,} lines, the limit"
+                )
+        elif marker[1].upper() == "END":
+            yield opening, lines, line
+            opening, lines = None, []
+        else:
+            yield opening, lines, None
+            opening, lines = line, []
+    yield opening, lines, None
+
+
+def _key(line: _Line) -> re.Match[str] | None:
+    return _KEY.fullmatch(line.text) if "=" in line.text else None
+
+
+def _value(line: _Line) -> str:
+    return line.text.partition("=")[2].strip()
+
+
+def _uncommented(text: str) -> str:
+    return re.split(r"\s[#;!]", text, maxsplit=1)[0].rstrip()
+
+
+def _spectrum(
+    title: str, keys: list[tuple[str, _Line]], peaks: list[_Line], charge_line: _Line | None
+) -> Spectrum:
+    given: dict[str, _Line] = {}
+    params: dict[str, str] = {}
+    for key, line in keys:
+        if key not in given:
+            given[key], params[key] = line, _value(line)
+        elif key not in ("TITLE", "PEPMASS", "CHARGE"):
+            params[key] += f"\n{_value(line)}"
+        elif _value(line) != params[key]:
+            raise _LineError(line, f"contradicts line {given[key].number}")
+    precursor = charge = None
+    if charge_line := given.get("CHARGE", charge_line):
+        charge = _charge(charge_line, _uncommented(_value(charge_line)))
+    if params.get("PEPMASS"):
+        line = given["PEPMASS"]
+        found = _PEPMASS.fullmatch(_uncommented(_value(line)))
+        if not found or float(found[1]) >= MAX_MZ:
+            raise _LineError(line, f"is not an m/z below {MAX_MZ:,}{_advice(line)}")
+        precursor = float(found[1]) or None  # Some programs write 0 for "not known".
+        charge = _charge(line, found[2]) if found[2] else charge
+    return Spectrum(*_peaks(peaks), precursor, charge, title, params)
+
+
+def _charge(line: _Line, text: str) -> int | None:
+    """The charge, or ``None`` if it is blank, 0, or a choice such as ``2+ and 3+``."""
+    charges = set()
+    for word in re.findall(r"[^\s,]+", text.lower().replace("and", " ")):
+        if not (found := _CHARGE.fullmatch(word)) or (found[1] and found[3]):
+            raise _LineError(line, f"is not a charge of up to {MAX_CHARGE}, such as 2+")
+        charges.add(int(found[2]) * (-1 if "-" in word else 1))
+    if len(charges) > 1 and max(charges) < 0:
+        return max(charges)
+    return (charges.pop() or None) if len(charges) == 1 else None
+
+
+def _peaks(lines: list[_Line]) -> tuple[list[float], list[float]]:
+    """A bare list of m/z values gets equal intensities."""
+    mz: list[float] = []
+    intensity: list[float] = []
+    bare = None
+    for line in lines:
+        if not (found := _PEAK.fullmatch(line.text) or _PEAK.fullmatch(_uncommented(line.text))):
+            raise _LineError(line, f"is not an m/z and an intensity, both 0 or more{_advice(line)}")
+        mz.append(float(found[1]))
+        intensity.append(float(found[2] or 1))
+        if mz[-1] > MAX_MZ or intensity[-1] > 1e300:
+            raise _LineError(line, f"is beyond the limits, m/z {MAX_MZ:,} and intensity 1e300")
+        if bare is not None and bare != (found[2] is None):
+            raise _LineError(line, "breaks the rule that all peaks have an intensity, or none")
+        bare = found[2] is None
+    return mz, intensity
+
+
+def _advice(line: _Line) -> str:
+    if "," in line.text:
+        return "; MGF has a point for decimals and spaces between numbers"
+    return ""

@@ -1,0 +1,77 @@
+from contextlib import suppress
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from core import InputError
+from splits.spectra.composition import read_composition
+from tests.splits.spectra.peptides import MASS, WATER
+
+
+def daltons(text):
+    return read_composition(text).mass / 1e9 - WATER
+
+
+def test_residues_have_their_published_masses():
+    assert {code: daltons(code) for code in MASS} == pytest.approx(MASS, abs=1e-5)
+
+
+@pytest.mark.parametrize(
+    ("tag", "shift"),
+    [
+        ("Carbamidomethyl", 57.021464),
+        ("oxidation", 15.994915),
+        ("U:Phospho", 79.966331),
+        ("UNIMOD:7", 0.984016),
+        ("Deamidation", 0.984016),
+        ("TMT6plex", 229.162932),
+        ("Label:13C(6)15N(2)", 8.014199),
+        ("-17.0265", -17.0265),
+        ("Obs:+80", 80),
+        ("Formula:[13C2]H-2 O", 39.985974),
+        ("Homemade|+12.5|INFO:ours", 12.5),
+        ("Methyl][Acetyl", 56.026215),
+    ],
+)
+def test_modifications_by_name_number_mass_or_formula(tag, shift):
+    assert daltons(f"K[{tag}]") - MASS["K"] == pytest.approx(shift, abs=1e-5)
+
+
+def test_case_and_outer_spaces_do_not_matter():
+    assert read_composition(" am[Oxidation]k\n") == read_composition("KM[Oxidation]A")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("", "0 residues"),
+        ("A" * 201, "201 residues"),
+        ("A" * 30_000, "the limit"),
+        ("AXK", '"X" is not an amino acid'),
+        ("AmK", '"m" is lower case'),
+        ("AM[Oxidaton]", 'did you mean "Oxidation"'),
+        ("AM[15.995]", "signed mass"),
+        ("AM[Oxidation", "character 3"),
+        ("AM+15.995K", r'cannot read "\+15.995K"'),
+        ("AM(ox)K", r"as in M\[Oxidation\]"),
+        ("G[-60]", "would weigh"),
+        ("G[+99999]", "10,000 Da"),
+        ("G[Formula:Xx2]", "not a formula"),
+        ("Q[Gln->pyro-Glu]E[Glu->pyro-Glu]", "cannot both be the first"),
+    ],
+    ids=lambda value: value[:20],
+)
+def test_faults_are_named(text, message):
+    with pytest.raises(InputError, match=message):
+        read_composition(text)
+
+
+PIECES = [*"AKm[]<>@-+/|.,0 9²٣İ", "Oxidation", "Formula:", "[13C2]", "UNIMOD:", "info:"]
+
+
+@settings(max_examples=300)
+@given(st.lists(st.sampled_from(PIECES) | st.text(max_size=2), max_size=10).map("".join))
+def test_any_text_is_read_or_refused(text):
+    with suppress(InputError):
+        assert read_composition(text).length > 0
