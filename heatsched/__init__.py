@@ -1,1 +1,34 @@
 """Orders jobs so that a machine never overheats, in provably least time."""
+
+from typing import TYPE_CHECKING
+
+from core.lazy import exports
+
+__all__ = [
+    "Calibration",
+    "Plan",
+    "Tradeoff",
+    "calibrate",
+    "schedule",
+    "schedule_many",
+    "to_mealy",
+    "tradeoff",
+]
+
+if TYPE_CHECKING:
+    from heatsched.calibration import Calibration, calibrate
+    from heatsched.mealy import to_mealy
+    from heatsched.plan import Plan
+    from heatsched.scheduling import schedule
+    from heatsched.sweeps import Tradeoff, schedule_many, tradeoff
+else:
+    __getattr__, __dir__ = exports(
+        __name__,
+        {
+            "calibration": ["Calibration", "calibrate"],
+            "mealy": ["to_mealy"],
+            "plan": ["Plan"],
+            "scheduling": ["schedule"],
+            "sweeps": ["Tradeoff", "schedule_many", "tradeoff"],
+        },
+    )

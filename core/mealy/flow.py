@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 from core import ilp
 from core.clock import Clock
 from core.ilp.program import Indices, Integers
-from core.mealy.network import SILENT, Network, reachable
+from core.mealy.network import SILENT, Extra, Network, reachable
 from core.mealy.walks import Walk, walk_through
 from core.result import Status
 
@@ -32,6 +32,7 @@ class Flow:
     cost: int | None
     bound: int | None
     relaxed: Mapping[int, float]
+    extras: Sequence[int] = ()
 
 
 def cheapest_walk(
@@ -39,8 +40,9 @@ def cheapest_walk(
 ) -> Flow:
     """The cheapest walk from the start to a final state that meets the census and budgets."""
     arcs = network.useful_arcs()
-    column_of = np.full(len(network.sources), -1)
-    column_of[arcs] = np.arange(len(arcs))
+    extras = len(network.sources) + np.arange(len(network.extras))
+    column_of = np.full(len(network.sources) + len(extras), -1)
+    column_of[np.concatenate([arcs, extras])] = np.arange(len(arcs) + len(extras))
     if effort.seeds is not None:
         seeds = column_of[effort.seeds]
         effort = replace(effort, seeds=seeds[seeds >= 0])
@@ -51,23 +53,24 @@ def cheapest_walk(
         objection=partial(_stranded, network, network.sources[arcs], network.targets[arcs]),
         effort=effort,
     )
-    walk = None
-    if outcome.x is not None:
-        used = np.flatnonzero(outcome.x[: len(arcs)])
-        counts = dict(zip(arcs[used].tolist(), outcome.x[used].tolist(), strict=True))
-        walk = walk_through(network, counts)
     relaxed = {int(arcs[j]): x for j, x in outcome.relaxed.items() if j < len(arcs)}
-    return Flow(outcome.status, walk, outcome.objective, outcome.bound, relaxed)
+    if outcome.x is None:
+        return Flow(outcome.status, None, None, outcome.bound, relaxed)
+    used = np.flatnonzero(outcome.x[: len(arcs)])
+    counts = dict(zip(arcs[used].tolist(), outcome.x[used].tolist(), strict=True))
+    walk, values = walk_through(network, counts), outcome.x[column_of[extras]].tolist()
+    return Flow(outcome.status, walk, outcome.objective, outcome.bound, relaxed, values)
 
 
 def _program(network: Network, arcs: Indices, column_of: Indices) -> ilp.Program:
-    """Columns: the arcs, then a way out for each final state. Rows: the states, then letters."""
+    """Columns: arcs, extras, and a way out of each final state. Rows: states, letters, budgets."""
     letters, exits = network.letters[arcs], np.flatnonzero(network.final)
     columns, writing = np.arange(len(arcs)), np.flatnonzero(letters != SILENT)
     rows = [network.sources[arcs], exits, network.states + letters[writing], network.targets[arcs]]
-    places = [columns, len(arcs) + np.arange(len(exits)), writing, columns]
+    others = [*network.extras, *[Extra(0, 1)] * len(exits)]
+    places = [columns, len(arcs) + np.arange(len(network.extras), len(others)), writing, columns]
     signs = np.repeat([1, 1, 1, -1], [len(part) for part in rows])
-    shape = (network.states + len(network.census), len(arcs) + len(exits))
+    shape = (network.states + len(network.census), len(arcs) + len(others))
     matrix = ilp.Matrix.from_entries(shape, np.concatenate(rows), np.concatenate(places), signs)
 
     most = _most_repeats(network)
@@ -78,9 +81,9 @@ def _program(network: Network, arcs: Indices, column_of: Indices) -> ilp.Program
         matrix,
         row_low=ilp.integers(supply + [wanted.low for wanted in network.census]),
         row_high=ilp.integers(supply + [most * (len(arcs) + 1) if t is None else t for t in tops]),
-        low=np.zeros(shape[1], np.int64),
-        high=np.concatenate([arc_tops[letters], np.ones(len(exits), np.int64)]),
-        cost=np.concatenate([network.costs[arcs], np.zeros(len(exits), np.int64)]),
+        low=np.concatenate([np.zeros_like(arcs), ilp.integers(other.low for other in others)]),
+        high=np.concatenate([arc_tops[letters], ilp.integers(other.high for other in others)]),
+        cost=np.concatenate([network.costs[arcs], ilp.integers(other.cost for other in others)]),
     )
     return program.with_rows([_renumbered(row, column_of) for row in network.budgets])
 

@@ -4,6 +4,7 @@ Callers with hundreds of thousands of transitions build this directly and skip t
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -13,6 +14,14 @@ from core.ilp.program import Indices, Integers
 from core.mealy.census import Range
 
 SILENT = -1
+
+
+class Extra(NamedTuple):
+    """An integer variable that belongs to no arc."""
+
+    low: int
+    high: int
+    cost: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +38,8 @@ class Network:
         For each letter, how often it must be written.
     budgets
         Further rows over the arcs' counts, such as a limit on the time spent in some states.
+    extras
+        Further variables for the budgets, numbered on from the last arc.
     most
         How often an arc may be taken where the census does not limit it. Left out, a limit is
         derived that loses no optimum, which holds only without budgets or free negative cycles.
@@ -42,6 +53,7 @@ class Network:
     final: NDArray[np.bool_]
     census: tuple[Range, ...]
     budgets: tuple[Row, ...] = ()
+    extras: tuple[Extra, ...] = ()
     most: int | None = None
 
     @property

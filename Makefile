@@ -1,0 +1,36 @@
+# Each target sets up what it needs in .venv. Choose an interpreter with PYTHON=python3.12.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo dashboard test lint bench
+
+demo: .venv/run.stamp
+	mkdir -p out
+	$(BIN)/heatsched schedule data/jobs.csv --limit 10 -o out/plan.csv --gantt out/plan.html
+	@echo "The plan is in out/plan.csv. Open out/plan.html for its chart."
+
+dashboard: .venv/run.stamp
+	$(BIN)/heatsched-dashboard
+
+test: .venv/dev.stamp
+	$(BIN)/pytest -n auto --maxprocesses 4
+
+lint: .venv/dev.stamp
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: .venv/bench.stamp
+	$(BIN)/python -m benchmarks $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/run.stamp: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable .
+	touch $@
+
+.venv/%.stamp: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	touch $@ .venv/run.stamp

@@ -1,0 +1,1 @@
+"""Ways to find timetables and bounds. `objectives` says which are tried, in which order."""

@@ -1,0 +1,83 @@
+"""Bounds that need no search: jobs that can never run, and conservation of time and heat."""
+
+import math
+from fractions import Fraction
+from itertools import groupby
+
+from heatsched.model.problem import NEVER, Problem
+
+
+def too_hot(problem: Problem) -> list[int]:
+    """The kinds of which no job fits, however cool the machine has become."""
+    thermal = problem.thermal.relaxed
+    # A machine that starts warm gets ever closer to ambient, and never there.
+    coolest = thermal.floor + (thermal.floor == 0 < thermal.start and thermal.decay is None)
+    return [
+        number
+        for number in problem.present
+        if problem.thresholds[number] <= coolest
+        and thermal.threshold(problem.kinds[number].heat, problem.piece_slots[number]) < coolest
+    ]
+
+
+def first_only(problem: Problem) -> list[int]:
+    """The kinds that fit only on a machine at ambient, which no machine is again after them."""
+    thermal = problem.thermal
+    if thermal.decay is not None or thermal.floor < 0:
+        return []
+    return [k for k in problem.present if problem.thresholds[k] == 0 < problem.kinds[k].heat]
+
+
+def crowded_out(problem: Problem) -> bool:
+    """Whether more pieces need a machine at ambient than there are machines."""
+    return sum(problem.pieces[kind] for kind in first_only(problem)) > problem.machines
+
+
+def too_long(problem: Problem) -> list[int]:
+    """The kinds whose window is shorter than the job."""
+    kinds = problem.kinds
+    return [k for k in problem.present if kinds[k].release + kinds[k].slots > kinds[k].deadline]
+
+
+def least_makespan(problem: Problem) -> int | float:
+    """A lower bound from the jobs released at or after each moment; `NEVER` if there is no plan."""
+    if too_hot(problem) or crowded_out(problem) or too_long(problem) or _overbooked(problem):
+        return NEVER
+    kinds = sorted((kind for kind in problem.kinds if kind.copies), key=lambda k: -k.release)
+    bound = max((kind.release + kind.slots for kind in kinds), default=0)
+    work = heat = 0
+    for release, group in groupby(kinds, key=lambda kind: kind.release):
+        for kind in group:
+            work += kind.slots * kind.copies
+            heat += kind.slots * kind.copies * kind.heat
+        bound = max(bound, release + _least_time(problem, work, heat, from_start=not release))
+    return bound
+
+
+def _overbooked(problem: Problem) -> bool:
+    """Whether the jobs due by some deadline need more time than there is before it."""
+    work = heat = 0
+    due = sorted((k for k in problem.kinds if k.deadline != NEVER), key=lambda k: k.deadline)
+    for kind in due:
+        work += kind.slots * kind.copies
+        heat += kind.slots * kind.copies * kind.heat
+        shed = heat if problem.waits_lazily else 0
+        if work and _least_time(problem, work, shed, from_start=True) > kind.deadline:
+            return True
+    return False
+
+
+def _least_time(problem: Problem, work: int, heat: int, *, from_start: bool) -> int:
+    """The slots that the machines need to do `work` and to shed `heat`.
+
+    Summing the thermal law over n slots gives ``sum(H) = sum(T) + (T_n - T_0) * r / (1 - r)``, and
+    no T passes the limit.
+    """
+    thermal, machines = problem.thermal, problem.machines
+    busy = -(-work // machines)
+    if thermal.limit <= 0 or not (from_start or problem.waits_lazily):
+        return busy
+    kept = thermal.kept(1) + (thermal.decay is not None)
+    headroom = thermal.limit - (thermal.start if from_start else thermal.floor)
+    stored = Fraction(headroom * kept, (1 << thermal.bits) - kept)
+    return max(busy, math.ceil((Fraction(heat, machines) - stored) / thermal.limit))

@@ -1,0 +1,70 @@
+"""The temperatures that serve as a machine's states, and how they are refined.
+
+Rounding each temperature down onto any grid can only help, so it yields a bound; rounding up yields
+a safe plan. Refinement adds the very temperatures that a solution had to round, so the grid grows
+fine only where the machine spends its time.
+"""
+
+import math
+from collections import Counter
+
+import numpy as np
+
+from core.ilp.program import Integers, integers
+from heatsched.model.problem import Problem
+from heatsched.model.thermal import Thermal
+
+
+def every_level(thermal: Thermal) -> Integers:
+    """The grid on which nothing is rounded."""
+    return np.arange(thermal.floor, thermal.limit + 1)
+
+
+def even_levels(thermal: Thermal, levels: int) -> Integers:
+    """The paper's grid: `levels` equal steps from ambient to the limit."""
+    steps = {thermal.limit * step // levels for step in range(levels + 1)}
+    return integers(sorted(steps | {thermal.floor}))
+
+
+def first_levels(problem: Problem, thermal: Thermal, size: int) -> Integers:
+    """About `size` levels: some evenly spread, the rest along cooling curves from the limit.
+
+    Idling along such a curve is never rounded, which matters when one slot cools very little.
+    """
+    span, even = thermal.limit - thermal.floor, max(1, size // 4)
+    points = {thermal.floor + span * step // even for step in range(even + 1)}
+    points |= {0, min(1, thermal.limit), thermal.start}
+    coldest = max(1, min(problem.thresholds[kind] for kind in problem.present))
+    depth = 2 + math.ceil((math.log(max(thermal.limit, 1)) - math.log(coldest)) / thermal.rate)
+    curves = max(1, (size - even) // depth)
+    drop = thermal.limit - thermal.after(thermal.limit, 0, 1)
+    for curve in range(curves):
+        temperature = thermal.limit - drop * curve // curves
+        for _ in range(min(depth, 4 * size)):
+            points.add(max(temperature, thermal.floor))
+            temperature = thermal.after(temperature, 0, 1)
+    return integers(sorted(points))
+
+
+def refined(grid: Integers, errors: Counter[int], most: int) -> Integers:
+    """The grid with up to `most` more levels, those of the temperatures with the largest errors."""
+    return integers(sorted({*grid.tolist(), *(level for level, _ in errors.most_common(most))}))
+
+
+def rounded(grid: Integers, temperatures: Integers, *, down: bool) -> Integers:
+    """The level of each temperature. Above the limit, which is the last level, it is one more."""
+    if grid.dtype == object or temperatures.dtype == object:
+        # Comparing leading bits is quick, and settles all but the temperatures next to a level.
+        shift = max(0, int(grid[-1] - grid[0]).bit_length() - 60)
+        near = np.clip(temperatures, grid[0], grid[-1] + 1)
+        coarse, coarse_grid = (near >> shift).astype(np.int64), (grid >> shift).astype(np.int64)
+        levels = np.searchsorted(coarse_grid, coarse)
+        unsure = coarse_grid[np.minimum(levels, len(grid) - 1)] == coarse
+        levels[unsure] = np.searchsorted(grid.astype(object), near[unsure])
+    else:
+        levels = np.searchsorted(grid, temperatures)
+    if not down:
+        return levels
+    inside = levels < len(grid)
+    above = grid[np.minimum(levels, len(grid) - 1)] > temperatures
+    return np.maximum(levels - (inside & above), 0)

@@ -1,0 +1,84 @@
+"""Makes an order of jobs safe, by placing idle slots against true temperatures."""
+
+from collections import Counter
+from collections.abc import Sequence
+
+from core.clock import Clock
+from heatsched.methods.tape import Tape
+from heatsched.model.problem import NEVER, Problem
+from heatsched.model.timetable import IDLE, Block, Lane, Timetable, pieces
+
+
+def pace(
+    problem: Problem,
+    order: Lane,
+    clock: Clock,
+    *,
+    keep_idles: bool = False,
+    quota: Counter[int] | None = None,
+) -> Lane:
+    """Run the pieces of `order`, each as soon as it fits. Those that never can are left out.
+
+    With `keep_idles`, the order's own idle slots are waited out too. With a `quota`, which is used
+    up, only so many pieces of each kind are run.
+    """
+    tape, owed = Tape(problem, clock), 0
+    kinds = problem.kinds
+    left = pieces(order) if quota is None else quota
+    for steps, repeats in order:
+        tape.forget()
+        if all(kind == IDLE for kind, _ in steps):
+            owed += keep_idles * repeats * sum(slots for _, slots in steps)
+            continue
+        while repeats:
+            if repeats > 1 and (cycle := tape.mark((tape.temperature, owed), repeats)):
+                turn = cycle.note - repeats
+                uses = pieces([cycle.lap])
+                fitting = (left[kind] // n for kind, n in uses.items())
+                laps = max(0, int(min(repeats // turn, tape.laps_before(cycle, NEVER), *fitting)))
+                if all(kinds[kind].release <= tape.now - cycle.lap.period for kind in uses):
+                    tape.repeat(cycle, laps)
+                    left.subtract({kind: n * laps for kind, n in uses.items()})
+                    repeats -= laps * turn
+                tape.forget()
+                continue
+            for kind, slots in steps:
+                if kind == IDLE:
+                    owed += slots * keep_idles
+                    continue
+                wait = tape.wait_for(kind, owed) if left[kind] > 0 else None
+                if wait is not None and tape.now + wait + slots <= kinds[kind].deadline:
+                    tape.idle(wait)
+                    tape.run(kind)
+                    left[kind] -= 1
+                owed = 0
+            repeats -= 1
+    return tape.lane()
+
+
+def whole_jobs(problem: Problem, lanes: Sequence[Lane], clock: Clock) -> Sequence[Lane]:
+    """The lanes without the pieces of any job that they leave unfinished."""
+    while True:
+        done = Timetable(lanes).pieces
+        spare = {kind: count % problem.pieces_per_job[kind] for kind, count in done.items()}
+        if not any(spare.values()):
+            return lanes
+        if problem.may_migrate:
+            # Moving a piece could make it meet its job on another machine, so only blank out.
+            lanes = [_blanked(lane, {kind for kind, n in spare.items() if n}) for lane in lanes]
+            return lanes if problem.waits_lazily else []
+        quota = done - Counter(spare)
+        lanes = [pace(problem, lane, clock, quota=quota) for lane in lanes]
+
+
+def _blanked(lane: Lane, dropped: set[int]) -> Lane:
+    blocks = [
+        block._replace(steps=[(IDLE if k in dropped else k, slots) for k, slots in block.steps])
+        for block in lane
+    ]
+    while blocks and (not blocks[-1].steps or blocks[-1].steps[-1][0] == IDLE):
+        steps, repeats = blocks.pop()
+        if busy := [place for place, (kind, _) in enumerate(steps) if kind != IDLE]:
+            blocks += [Block(steps, repeats - 1)] * (repeats > 1)
+            blocks.append(Block(steps[: busy[-1] + 1], 1))
+    return blocks

@@ -1,0 +1,69 @@
+"""Among equally good timetables, prefers one in which jobs are paused less often."""
+
+from collections import Counter
+from contextlib import suppress
+from dataclasses import replace
+
+from core.clock import OutOfTimeError
+from heatsched.methods import portfolio
+from heatsched.methods.exhaustive import fewest_pauses
+from heatsched.methods.race import Race, copies_done
+from heatsched.model.problem import Problem
+from heatsched.model.timetable import IDLE, Block, Lane, Timetable
+
+_MOST_PIECES_SEARCHED = 40
+_BUDGET = 30_000
+_MOST_JOBS_SOLVED_AGAIN = 200
+
+
+def calmed(race: Race, timetable: Timetable) -> Timetable:
+    """The same jobs in no more time: without any pause if that is found, else with fewer."""
+    problem = race.problem.with_copies(copies_done(race.problem, timetable))
+    jobs = sum(kind.copies for kind in problem.kinds)
+    if problem.size == jobs:
+        return timetable
+    goal = {"cutoff": timetable.makespan + 1, "enough": timetable.makespan}
+    unbroken = race.beside(replace(problem, preemptive=False), **goal)
+    portfolio.run(unbroken, quick=len(problem.present) > _MOST_JOBS_SOLVED_AGAIN)
+    if unbroken.best is not None and (lanes := _in_slots(unbroken.best)):
+        return Timetable(lanes)
+    if problem.size <= _MOST_PIECES_SEARCHED:
+        with suppress(OutOfTimeError):
+            pauses = _pauses(problem, timetable)
+            if lanes := fewest_pauses(race.beside(problem, **goal), pauses, _BUDGET):
+                return Timetable(lanes)
+    return timetable
+
+
+def _pauses(problem: Problem, timetable: Timetable) -> int:
+    """How often a job stops, or changes machine, before it is done."""
+    stretches, done = 0, Counter[int]()
+    for lane in timetable.lanes:
+        last = IDLE
+        for kind, _ in (step for steps, repeats in lane for step in [*steps] * repeats):
+            if kind != IDLE:
+                stretches += kind != last or done[kind] % problem.pieces_per_job[kind] == 0
+                done[kind] += 1
+            last = kind
+    return stretches - sum(kind.copies for kind in problem.kinds)
+
+
+def _in_slots(timetable: Timetable) -> list[Lane] | None:
+    """Whole jobs spelled as pieces of one slot, unless loops of long jobs make that too long."""
+    lanes: list[Lane] = []
+    for lane in timetable.lanes:
+        blocks = []
+        for block in lane:
+            if block.repeats == 1 or len(block.steps) == 1:
+                blocks += [_spelled(kind, slots * block.repeats) for kind, slots in block.steps]
+            elif block.period <= 10**6:
+                steps = [(kind, 1) for kind, slots in block.steps for _ in range(slots)]
+                blocks.append(Block(steps, block.repeats))
+            else:
+                return None
+        lanes.append(blocks)
+    return lanes
+
+
+def _spelled(kind: int, slots: int) -> Block:
+    return Block([(IDLE, slots)], 1) if kind == IDLE else Block([(kind, 1)], slots)

@@ -1,0 +1,206 @@
+"""From rows to kinds and back: the bridge between the user's numbers and the problem's integers."""
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import accumulate
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError
+from core.ilp.program import Indices, Integers, integers
+from core.tables import Column, show
+from heatsched.jobs import Jobs
+from heatsched.model.problem import NEVER, Kind, Problem
+from heatsched.model.thermal import EXTRA_BITS, Thermal
+from heatsched.settings import Settings
+
+MOST_SLOTS = 10**30
+_MOST_UNIT_BITS = 8192
+#: Up to this many jobs, each that could move between machines is a kind of its own, so that it can.
+_MOST_MOVING_JOBS = 100_000
+
+
+@dataclass(frozen=True, eq=False)
+class Instance:
+    """A job table grouped into kinds.
+
+    Jobs that take time are numbered through, kind after kind, and within a kind in file order.
+
+    Attributes
+    ----------
+    kinds
+        With heats above ambient in `degree`, and weights in `weight_unit`.
+    rows
+        The table's rows in the order of that numbering.
+    instants
+        Each row of jobs that take no time, with the slot at which they happen.
+    missed_instants
+        Rows of such jobs whose window holds no slot boundary.
+    """
+
+    jobs: Jobs
+    settings: Settings
+    kinds: tuple[Kind, ...]
+    rows: Indices
+    instants: dict[int, int]
+    missed_instants: list[int]
+    degree: Fraction
+    weight_unit: Fraction
+
+    @classmethod
+    def of(cls, jobs: Jobs, settings: Settings) -> "Instance":
+        slot, ambient = settings.slot, settings.ambient
+        degree, (_, *heats) = _whole([settings.start, *jobs.heat.values], "heat", ambient)
+        weight_unit, weights = _whole(jobs.weight.values, "weight")
+        weighted = settings.objective == "throughput"
+        fields: list[Column[Any]] = [
+            Column(jobs.heat.codes, tuple(heats)),
+            jobs.duration.map(lambda time: 1 if time is None else math.ceil(time / slot)),
+            jobs.release.map(lambda time: math.ceil(time / slot)),
+            jobs.deadline.map(lambda time: NEVER if time is None else time // slot),
+            Column(jobs.weight.codes, tuple(weights)).map(lambda weight: weight * weighted),
+        ]
+        counts = _spread(jobs.count.map(int)).astype(object)
+        takes_time = _spread(fields[1].map(bool)) > 0
+        instants, missed = {}, []
+        for row in np.flatnonzero((counts > 0) & ~takes_time).tolist():
+            if fields[2][row] <= min(fields[3][row], settings.deadline if weighted else NEVER):
+                instants[row] = fields[2][row]
+            else:
+                missed.append(row)
+        kinds, rows = _group(fields, counts, np.flatnonzero((counts > 0) & takes_time))
+        if settings.preemptive and settings.machines > 1:
+            kinds = _single_out(kinds)
+        _refuse_endless(kinds)
+        return cls(jobs, settings, tuple(kinds), rows, instants, missed, degree, weight_unit)
+
+    def problem(self, limit: Fraction, finer: int = 1) -> tuple[Problem, Fraction]:
+        """The problem under `limit`, and its thermal unit in degrees, made `finer` times finer."""
+        settings = self.settings
+        headroom = (limit - settings.ambient) / self.degree
+        scale = headroom.denominator * finer << (0 if settings.decay is None else EXTRA_BITS)
+        kinds = self.kinds
+        if scale > 1:
+            kinds = tuple(Kind(kind.heat * scale, *kind[1:]) for kind in kinds)
+        start = int((settings.start - settings.ambient) / self.degree * scale)
+        marks = [0, start, int(headroom * scale), *(kind.heat for kind in kinds)]
+        thermal = Thermal(marks[2], start, min(marks), max(marks), settings.decay)
+        machines = max(1, min(settings.machines, self.most_useful_machines))
+        return Problem(thermal, kinds, machines, settings.preemptive), self.degree / scale
+
+    @property
+    def most_useful_machines(self) -> int:
+        paused = self.settings.preemptive
+        return sum(kind.copies * (kind.slots if paused else 1) for kind in self.kinds)
+
+    @cached_property
+    def job_count(self) -> int:
+        timeless = (*self.instants, *self.missed_instants)
+        return self.first_jobs[-1] + sum(self.jobs.count[row] for row in timeless)
+
+    @cached_property
+    def last_instant(self) -> int:
+        return max(self.instants.values(), default=0)
+
+    @cached_property
+    def top_heat(self) -> Fraction:
+        """A limit that no plan can pass."""
+        settings = self.settings
+        heat = max((kind.heat for kind in self.kinds), default=0) * self.degree
+        return max(settings.ambient + max(heat, Fraction(0)), settings.start)
+
+    @cached_property
+    def needs(self) -> list[Fraction]:
+        """For each kind, the temperature to which one piece takes a machine at ambient."""
+        problem, unit = self.problem(self.top_heat, finer=1 << EXTRA_BITS)
+        pieces = zip(problem.kinds, problem.piece_slots, strict=True)
+        rises = (problem.thermal.after(0, kind.heat, slots) for kind, slots in pieces)
+        return [self.settings.ambient + unit * rise for rise in rises]
+
+    @cached_property
+    def first_jobs(self) -> list[int]:
+        """For each kind the number of its first job, and lastly the number of jobs."""
+        return list(accumulate((kind.copies for kind in self.kinds), initial=0))
+
+    @cached_property
+    def row_ends(self) -> Integers:
+        """For each of `rows`, how many jobs are numbered up to and including it."""
+        return integers(np.cumsum(_spread(self.jobs.count)[self.rows].astype(object)))
+
+    def rows_of(self, job_numbers: Iterable[int]) -> Indices:
+        """The table row of each numbered job."""
+        return self.rows[np.searchsorted(self.row_ends, integers(job_numbers), side="right")]
+
+    def shares(self, first: int, end: int) -> list[tuple[int, int]]:
+        """The jobs numbered from `first` up to `end`, as pairs of row and count."""
+        shares = []
+        place = int(np.searchsorted(self.row_ends, first, side="right")) if first < end else 0
+        while first < end:
+            upto = min(end, int(self.row_ends[place]))
+            shares.append((int(self.rows[place]), upto - first))
+            first, place = upto, place + 1
+        return shares
+
+    def rows_of_kind(self, kind: int) -> list[int]:
+        return [row for row, _ in self.shares(*self.first_jobs[kind : kind + 2])]
+
+
+def _whole(
+    values: Sequence[Fraction], name: str, zero: Fraction = Fraction(0)
+) -> tuple[Fraction, list[int]]:
+    """The largest unit in which every value's distance from `zero` is whole, and the distances."""
+    common = zero.denominator
+    for denominator in {value.denominator for value in values}:
+        common = math.lcm(common, denominator)
+        if common.bit_length() > _MOST_UNIT_BITS:
+            raise InputError(f"{name}: the fractions have no workable common unit; round them")
+    shift = int(zero * common)
+    scaled = [value.numerator * (common // value.denominator) - shift for value in values]
+    divisor = math.gcd(*scaled) or common
+    return Fraction(divisor, common), [number // divisor for number in scaled]
+
+
+def _spread(column: Column[int]) -> Integers:
+    return integers(column.values)[column.codes]
+
+
+def _group(
+    fields: Sequence[Column[Any]], counts: Integers, rows: Indices
+) -> tuple[list[Kind], Indices]:
+    """Kinds in the order of their fields, so that the order of the rows changes nothing."""
+    if not len(rows):
+        return [], rows
+    ranks = [
+        pd.factorize(np.array(field.values, object), sort=True)[0][field.codes[rows]]
+        for field in fields
+    ]
+    order = np.lexsort(ranks[::-1])
+    firsts = np.flatnonzero(np.any([np.diff(rank[order], prepend=-1) for rank in ranks], axis=0))
+    rows = rows[order]
+    values = [np.array(field.values, object)[field.codes[rows[firsts]]] for field in fields]
+    copies = np.add.reduceat(counts[rows], firsts)
+    return list(map(Kind._make, zip(*values, copies, strict=True))), rows
+
+
+def _single_out(kinds: list[Kind]) -> list[Kind]:
+    if sum(kind.copies for kind in kinds if kind.slots > 1) > _MOST_MOVING_JOBS:
+        return kinds
+    return [
+        single
+        for kind in kinds
+        for single in ([kind._replace(copies=1)] * kind.copies if kind.slots > 1 else [kind])
+    ]
+
+
+def _refuse_endless(kinds: Sequence[Kind]) -> None:
+    work = sum(kind.slots * kind.copies for kind in kinds)
+    span = work + max((kind.release for kind in kinds), default=0)
+    if span > MOST_SLOTS:
+        raise InputError(
+            f"jobs: they span {show(span)} slots, and the limit is 10^30. Use a longer slot."
+        )

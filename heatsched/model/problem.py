@@ -1,0 +1,99 @@
+"""The problem as the methods see it: kinds of job with counts, in slots and thermal units."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+from heatsched.model.thermal import Thermal
+
+NEVER = math.inf
+
+
+class Kind(NamedTuple):
+    """`copies` jobs that no plan can tell apart. The deadline is a slot or `NEVER`."""
+
+    heat: int
+    slots: int
+    release: int
+    deadline: int | float
+    weight: int
+    copies: int
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """Jobs run in pieces: a whole job, or one slot of it where pauses are allowed."""
+
+    thermal: Thermal
+    kinds: tuple[Kind, ...]
+    machines: int
+    preemptive: bool
+
+    @cached_property
+    def piece_slots(self) -> list[int]:
+        """For each kind, the length of a piece."""
+        return [1 if self.preemptive else kind.slots for kind in self.kinds]
+
+    @cached_property
+    def pieces_per_job(self) -> list[int]:
+        return [kind.slots if self.preemptive else 1 for kind in self.kinds]
+
+    @cached_property
+    def pieces(self) -> list[int]:
+        """For each kind, the pieces of all its jobs."""
+        return [n * kind.copies for n, kind in zip(self.pieces_per_job, self.kinds, strict=True)]
+
+    @cached_property
+    def present(self) -> list[int]:
+        """The kinds that have any jobs."""
+        return [number for number, kind in enumerate(self.kinds) if kind.copies]
+
+    @cached_property
+    def thresholds(self) -> list[int]:
+        """For each kind, the highest temperature at which a piece can safely begin."""
+        threshold, lengths = self.thermal.threshold, self.piece_slots
+        return [threshold(kind.heat, n) for kind, n in zip(self.kinds, lengths, strict=True)]
+
+    @cached_property
+    def size(self) -> int:
+        """The number of pieces."""
+        return sum(self.pieces)
+
+    @cached_property
+    def work(self) -> int:
+        """The number of busy slots."""
+        return sum(kind.slots * kind.copies for kind in self.kinds)
+
+    @cached_property
+    def has_deadlines(self) -> bool:
+        return any(kind.copies and kind.deadline != NEVER for kind in self.kinds)
+
+    @cached_property
+    def has_windows(self) -> bool:
+        return self.has_deadlines or any(kind.copies and kind.release for kind in self.kinds)
+
+    @cached_property
+    def may_migrate(self) -> bool:
+        """Whether one job's pieces could land on two machines, and so must not coincide."""
+        return self.machines > 1 and any(self.pieces_per_job[k] > 1 for k in self.present)
+
+    @cached_property
+    def waits_lazily(self) -> bool:
+        """Whether it is always best to idle only when the next piece does not fit.
+
+        An idle slot moved from before a job to after it leaves the machine cooler, unless the job
+        itself is cooler than idling.
+        """
+        return all(kind.heat >= 0 for kind in self.kinds)
+
+    def with_copies(self, copies: Mapping[int, int]) -> "Problem":
+        """The same kinds, under the same numbers, with other counts."""
+        kinds = (kind._replace(copies=copies.get(k, 0)) for k, kind in enumerate(self.kinds))
+        return replace(self, kinds=tuple(kinds))
+
+    def due_by(self, deadline: int | float) -> "Problem":
+        """Every job is also due by `deadline`."""
+        kinds = (kind._replace(deadline=min(kind.deadline, deadline)) for kind in self.kinds)
+        return self if deadline == NEVER else replace(self, kinds=tuple(kinds))

@@ -1,0 +1,69 @@
+"""A timetable that has passed the exact check, with the table that it came from."""
+
+from collections import Counter
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from core.ilp import integers
+from heatsched.model.instance import Instance
+from heatsched.model.problem import Problem
+from heatsched.model.thermal import EXTRA_BITS
+from heatsched.model.timetable import Timetable
+from heatsched.model.verify import hottest, verify
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """Cannot be made from a timetable that fails `verify`."""
+
+    instance: Instance
+    problem: Problem
+    timetable: Timetable
+
+    def __post_init__(self) -> None:
+        complete = self.instance.settings.objective != "throughput"
+        verify(self.problem, self.timetable, complete=complete)
+
+    @cached_property
+    def makespan(self) -> int:
+        """In slots."""
+        return max(self.timetable.makespan, self.instance.last_instant)
+
+    @cached_property
+    def peak(self) -> Fraction:
+        return peak_of(self.instance, self.timetable)
+
+    @cached_property
+    def dropped(self) -> dict[int, int]:
+        """For each row with jobs left out, how many. A kind drops its last rows first."""
+        instance, dropped = self.instance, Counter[int]()
+        if instance.settings.objective == "throughput":
+            for kind, per_job in enumerate(self.problem.pieces_per_job):
+                first, end = instance.first_jobs[kind : kind + 2]
+                done = self.timetable.pieces[kind] // per_job
+                dropped.update(dict(instance.shares(first + done, end)))
+            dropped.update({row: instance.jobs.count[row] for row in instance.missed_instants})
+        return dict(sorted(dropped.items()))
+
+    def rows_in_file_order(self) -> list[tuple[int, int]]:
+        """The kind and the number of scheduled jobs of each row that takes time."""
+        instance = self.instance
+        counts = np.diff(instance.row_ends, prepend=0)
+        firsts = integers(instance.first_jobs)
+        kinds = np.searchsorted(firsts, instance.row_ends - counts, side="right") - 1
+        order = np.argsort(instance.rows)
+        counts, rows = counts[order], instance.rows[order]
+        for row, dropped in self.dropped.items():
+            if instance.jobs.duration[row] != 0:
+                counts[np.searchsorted(rows, row)] -= dropped
+        return list(zip(kinds[order].tolist(), counts.tolist(), strict=True))
+
+
+def peak_of(instance: Instance, timetable: Timetable) -> Fraction:
+    """The timetable's highest temperature, rounded up by some 2^-80 of the heats' last digit."""
+    finer = 1 << EXTRA_BITS if instance.settings.decay is None else 1
+    problem, unit = instance.problem(instance.top_heat, finer)
+    return instance.settings.ambient + unit * hottest(problem, timetable)

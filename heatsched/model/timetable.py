@@ -1,0 +1,64 @@
+"""A solution: for each machine a sequence of steps, with repetition kept as loops.
+
+Steps name kinds, not jobs. A kind's pieces go to its jobs in order, machine after machine.
+"""
+
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from operator import itemgetter
+from typing import NamedTuple, TypeAlias
+
+IDLE = -1
+
+#: (kind, slots): one piece of a job, or a stretch of `IDLE`.
+Step: TypeAlias = tuple[int, int]
+
+
+class Block(NamedTuple):
+    steps: Sequence[Step]
+    repeats: int
+
+    @property
+    def period(self) -> int:
+        """The slots of one lap."""
+        return sum(map(itemgetter(1), self.steps))
+
+
+#: What one machine does from time 0. In a timetable it does not end idle.
+Lane: TypeAlias = Sequence[Block]
+
+
+@dataclass(frozen=True, eq=False)
+class Timetable:
+    lanes: Sequence[Lane]
+
+    @cached_property
+    def makespan(self) -> int:
+        return max(map(length, self.lanes), default=0)
+
+    @cached_property
+    def lane_pieces(self) -> list[Counter[int]]:
+        """For each machine, how many pieces of each kind it runs."""
+        return [pieces(lane) for lane in self.lanes]
+
+    @cached_property
+    def pieces(self) -> Counter[int]:
+        total: Counter[int] = Counter()
+        for counts in self.lane_pieces:
+            total.update(counts)
+        return total
+
+
+def length(lane: Lane) -> int:
+    return sum(block.period * block.repeats for block in lane)
+
+
+def pieces(lane: Lane) -> Counter[int]:
+    counts: Counter[int] = Counter()
+    for steps, repeats in lane:
+        lap = Counter(map(itemgetter(0), steps))
+        counts.update(lap if repeats == 1 else {kind: n * repeats for kind, n in lap.items()})
+    del counts[IDLE]
+    return counts

@@ -1,0 +1,116 @@
+"""The check that every timetable passes before a user sees it.
+
+It reads only the problem and the steps. A loop costs a few laps, however often it repeats.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from heatsched.model.problem import Problem
+from heatsched.model.thermal import Thermal
+from heatsched.model.timetable import IDLE, Lane, Timetable
+
+
+def verify(problem: Problem, timetable: Timetable, *, complete: bool) -> None:
+    """Raise `AssertionError` unless the timetable is safe, on time and made of whole jobs."""
+    _require(len(timetable.lanes) <= problem.machines, "uses too many machines")
+    _require(hottest(problem, timetable) <= problem.thermal.limit, "overheats")
+    for kind, wanted in enumerate(problem.pieces):
+        run = timetable.pieces[kind]
+        _require(run == wanted if complete else run <= wanted, "miscounts a kind of job")
+        _require(run % problem.pieces_per_job[kind] == 0, "leaves a job unfinished")
+    for lane in timetable.lanes:
+        _check_times(problem, lane)
+    if problem.may_migrate:
+        _check_migrations(problem, timetable)
+
+
+def hottest(problem: Problem, timetable: Timetable) -> int:
+    """A temperature that the timetable never passes, and reaches but for rounding."""
+    thermal = problem.thermal
+    heats = [kind.heat for kind in problem.kinds] + [0]
+    peak = thermal.start
+    for lane in timetable.lanes:
+        temperature = thermal.start
+        for steps, repeats in lane:
+            loads = [(heats[kind], slots) for kind, slots in steps]
+            # Lap after lap, each point of a loop only warms or only cools: the ends tell all.
+            temperature, peak = _lap(thermal, temperature, loads, peak)
+            if repeats > 1:
+                temperature = _skip_laps(thermal, temperature, loads, repeats - 2)
+                temperature, peak = _lap(thermal, temperature, loads, peak)
+    return peak
+
+
+def _lap(
+    thermal: Thermal, temperature: int, loads: Sequence[tuple[int, int]], peak: int
+) -> tuple[int, int]:
+    after = thermal.after
+    for heat, slots in loads:
+        temperature = after(temperature, heat, slots)
+        if temperature > peak:
+            peak = temperature
+    return temperature, peak
+
+
+def _skip_laps(
+    thermal: Thermal, temperature: int, loads: Sequence[tuple[int, int]], laps: int
+) -> int:
+    if thermal.decay is None:
+        for _ in range(laps):
+            before, temperature = temperature, _lap(thermal, temperature, loads, 0)[0]
+            if temperature == before:
+                break
+        return temperature
+    # Whole laps act like one long job whose heat is the loop's fixed point.
+    period, one = sum(slots for _, slots in loads), 1 << thermal.bits
+    gain = _lap(thermal, 0, loads, 0)[0]
+    lost = one - thermal.kept(period) + (-1 if gain > 0 else 1)
+    fixed_point = min(-(-gain * one // lost), max(heat for heat, _ in loads))
+    return thermal.after(temperature, fixed_point, laps * period)
+
+
+def _check_times(problem: Problem, lane: Lane) -> None:
+    now = 0
+    for block in lane:
+        to_last_lap = block.period * (block.repeats - 1)
+        _require(block.repeats >= 1, "has an empty loop")
+        for number, slots in block.steps:
+            if number == IDLE:
+                valid = slots > 0
+            else:
+                kind = problem.kinds[number]
+                valid = slots == problem.piece_slots[number] and kind.release <= now
+                valid = valid and now + slots + to_last_lap <= kind.deadline
+            if not valid:
+                _require(valid, "has a step of the wrong length or outside its window")
+            now += slots
+        now += to_last_lap
+
+
+def _check_migrations(problem: Problem, timetable: Timetable) -> None:
+    """A job stays on one machine, or it is the only one of its kind and never in two places."""
+    moving = {
+        kind
+        for counts in timetable.lane_pieces
+        for kind, count in counts.items()
+        if count % problem.pieces_per_job[kind]
+    }
+    _require(all(problem.kinds[kind].copies == 1 for kind in moving), "splits a job ambiguously")
+    busy: defaultdict[int, set[int]] = defaultdict(set)
+    for lane in timetable.lanes if moving else ():
+        now = 0
+        for block in lane:
+            period = block.period
+            for kind, slots in block.steps:
+                if kind in moving:
+                    busy[kind].update(range(now, now + period * block.repeats, period))
+                now += slots
+            now += period * (block.repeats - 1)
+    distinct = all(len(busy[kind]) == timetable.pieces[kind] for kind in moving)
+    _require(distinct, "runs a job on two machines at once")
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise AssertionError(f"A timetable {fault}. This is a fault in heatsched.")

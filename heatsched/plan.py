@@ -1,0 +1,211 @@
+"""What `schedule` returns: a status with its reason, the figures, and the rows on demand."""
+
+import html
+import os
+from collections.abc import Hashable, Iterator
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import IO, TYPE_CHECKING
+
+import pandas as pd
+
+from core.errors import InputError, NoSolutionError
+from core.result import Status
+from core.tables import check_outputs, show, write_table
+from heatsched.methods.file_order import file_order_makespan
+from heatsched.model.instance import Instance
+from heatsched.model.solution import Solution
+from heatsched.views.rows import Listing, Window
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+MOST_ROWS_AT_ONCE = 10**7
+MOST_ROWS_STREAMED = 10**10
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Plan:
+    """A checked schedule, or the reason why there is none.
+
+    Times are in the unit of ``slot``. Without a schedule the figures are ``None``, and asking for
+    rows or a chart raises `core.NoSolutionError`.
+
+    Attributes
+    ----------
+    status
+        ``optimal``, ``feasible``, ``infeasible`` or ``unknown``.
+    reason
+        The same in words, with what would help if there is no schedule.
+    objective
+        The makespan, the peak, or the weight of the jobs finished.
+    bound
+        Proven: no schedule has a better objective.
+    """
+
+    status: Status
+    reason: str
+    objective: int | float | None
+    bound: int | float | None
+    _instance: Instance
+    _solution: Solution | None = None
+    _sources: tuple[str, ...] = field(default=())
+
+    @property
+    def makespan(self) -> int | float | None:
+        """When the last job ends."""
+        return self._solution and self._instance.settings.time(self._solution.makespan)
+
+    @property
+    def peak(self) -> float | None:
+        """The highest temperature of any machine, the one at time 0 included."""
+        return self._solution and float(self._solution.peak)
+
+    @property
+    def gap(self) -> float | None:
+        """How far the objective may be from the best, as a share; for a peak, of its rise."""
+        if self.objective is None or self.bound is None:
+            return None
+        settings = self._instance.settings
+        zero = float(min(settings.ambient, settings.start)) * (settings.objective == "peak")
+        return abs(self.objective - self.bound) / ((max(self.objective, self.bound) - zero) or 1)
+
+    @cached_property
+    def file_order_makespan(self) -> int | float | None:
+        """The time to run the same jobs as the file lists them, waiting whenever it is too hot.
+
+        That ignores deadlines. It is ``None`` if some job could never start in that order.
+        """
+        solution = self._solution
+        slots = solution and file_order_makespan(solution.problem, solution.rows_in_file_order())
+        instance = self._instance
+        return None if slots is None else instance.settings.time(max(slots, instance.last_instant))
+
+    @property
+    def dropped(self) -> list[Hashable]:
+        """The name of each job that ``objective="throughput"`` left out, once for each copy."""
+        dropped = self._solution.dropped if self._solution else {}
+        if sum(dropped.values()) > MOST_ROWS_AT_ONCE:
+            raise InputError(
+                f"{sum(dropped.values()):,} dropped jobs are too many to list; dropped_frame() "
+                "gives their counts"
+            )
+        names = self._instance.jobs.names[list(dropped)].tolist()
+        return [name for name, n in zip(names, dropped.values(), strict=True) for _ in range(n)]
+
+    @property
+    def skipped(self) -> tuple[str, ...]:
+        """A sentence for each bad row that was left out on request."""
+        return self._instance.jobs.skipped
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """What is worth knowing about how the table was read."""
+        return self._instance.jobs.notes
+
+    def dropped_frame(self) -> pd.DataFrame:
+        """The rows with dropped jobs: ``job``, ``count`` dropped, ``heat``, the other columns."""
+        return self._listing.dropped()
+
+    def to_frame(self, start: object = None, end: object = None) -> pd.DataFrame:
+        """One row for each uninterrupted run of a job, by start time.
+
+        The columns are ``job``, ``machine``, ``start``, ``end``, ``heat``, ``temperature`` (at the
+        row's end) and then the user's own. With `start` or `end`, only the runs that reach into
+        that window of time. More than 10^7 rows at once are refused.
+
+        Examples
+        --------
+        >>> import heatsched
+        >>> plan = heatsched.schedule(pd.DataFrame({"heat": [15], "count": [10**9]}), limit=10)
+        >>> plan.to_frame(start=10**9, end=10**9 + 4)
+           job  machine       start         end  heat  temperature
+        0    1        1  1000000000  1000000001    15         10.0
+        1    1        1  1000000002  1000000003    15         10.0
+        """
+        advice = "Ask for a window, to_frame(start, end), or stream them with to_csv() or frames()"
+        window = self._window(start, end, MOST_ROWS_AT_ONCE, advice)
+        return pd.concat(self._listing.frames(window), ignore_index=True)
+
+    def frames(self, start: object = None, end: object = None) -> Iterator[pd.DataFrame]:
+        """The rows of `to_frame` in consecutive parts, each made when it is asked for."""
+        return self._listing.frames(self._listing.window(start, end))
+
+    def to_csv(
+        self, path: str | os.PathLike[str] | IO[str], start: object = None, end: object = None
+    ) -> None:
+        """Stream the rows to a file, which is replaced only once all of them are written."""
+        window = self._window(start, end, MOST_ROWS_STREAMED, "Ask for a window of time")
+        if isinstance(path, str | os.PathLike):
+            check_outputs(path, inputs=self._sources)
+        write_table(self._listing.frames(window), path)
+
+    def row_count(self, start: object = None, end: object = None) -> int:
+        """How many rows there are: exact for a whole plan without pauses, else close."""
+        return self._listing.count(self._listing.window(start, end))
+
+    def gantt(self, start: object = None, end: object = None) -> "go.Figure":
+        """A Plotly chart of the jobs over the temperature and its limit.
+
+        Up to 2,000 runs are drawn as single bars, and more as an overview. `start` and `end`
+        choose a window of time.
+        """
+        from heatsched.views.gantt import draw
+
+        window = self._listing.window(start, end)
+        assert self.makespan is not None
+        assert self.peak is not None
+        title = f"Makespan {show(self.makespan)}, peak {show(self.peak, 5)} ({self.status})"
+        return draw(self._listing, window, title)
+
+    def __str__(self) -> str:
+        lines = [f"  {label:<11} {text}" for label, text in self._figures()]
+        return "\n".join([f"{self.status}: {self.reason}", *lines])
+
+    __repr__ = __str__
+
+    def _repr_html_(self) -> str:
+        cells = "".join(
+            f'<tr><th>{label}</th><td style="text-align:left">{html.escape(text)}</td></tr>'
+            for label, text in self._figures()
+        )
+        return (
+            f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{self.status}</b>: '
+            f"{html.escape(self.reason)}</p><table>{cells}</table></div>"
+        )
+
+    def _figures(self) -> Iterator[tuple[str, str]]:
+        if self._solution and self.makespan is not None:
+            settings, jobs = self._instance.settings, self._instance.job_count
+            dropped = sum(self._solution.dropped.values())
+            machines = f" on {settings.machines:,} machines" * (settings.machines > 1)
+            yield "Jobs", f"{jobs - dropped:,}{machines}" + f", {dropped:,} dropped" * (dropped > 0)
+            yield "Makespan", show(self.makespan)
+            limit = "" if settings.limit is None else f" (limit {show(settings.limit)})"
+            yield "Peak", show(self._solution.peak, 6) + limit
+            yield "Time saved", _saving(self.makespan, self.file_order_makespan)
+        if self.skipped:
+            yield "Skipped", f"{len(self.skipped):,} bad row{'s' * (len(self.skipped) > 1)}"
+        for note in self.notes:
+            yield "Note", note
+
+    @cached_property
+    def _listing(self) -> Listing:
+        if self._solution is None:
+            raise NoSolutionError(self.reason)
+        return Listing(self._solution)
+
+    def _window(self, start: object, end: object, most: int, advice: str) -> Window:
+        window = self._listing.window(start, end)
+        if (rows := self._listing.count(window)) > most:
+            raise InputError(f"About {rows:,} rows are too many; the limit is {most:,}. {advice}.")
+        return window
+
+
+def _saving(makespan: float, in_order: float | None) -> str:
+    if in_order is None:
+        return "unknown: running the file in order did not come to an end"
+    if in_order < makespan:
+        return f"none: file order takes {show(in_order)}, but heeds no deadline"
+    share = (in_order - makespan) / (in_order or 1)
+    return f"{show(in_order - makespan)} ({share:.1%}) against {show(in_order)} in file order"

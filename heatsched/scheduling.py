@@ -1,0 +1,159 @@
+"""The main job: from a table of jobs to a checked plan with a bound."""
+
+import os
+from collections.abc import Callable, Mapping
+from fractions import Fraction
+from typing import Any
+
+import pandas as pd
+
+from core import ilp
+from core.clock import Clock
+from core.errors import InputError
+from core.tables import ReadOptions, Source, exact_number, show
+from heatsched.job_table import read_jobs
+from heatsched.methods.objectives import Solver
+from heatsched.methods.race import Race
+from heatsched.model.instance import Instance
+from heatsched.plan import Plan
+from heatsched.settings import Objective, read_settings
+from heatsched.verdicts import judge
+
+#: The rest of the time is for checking the plan.
+_SHARE_FOR_SEARCH = 0.9
+
+
+def schedule(
+    jobs: pd.DataFrame | Source,
+    limit: Any = None,
+    *,
+    objective: Objective = "makespan",
+    deadline: Any = None,
+    machines: int = 1,
+    preemptive: bool = False,
+    levels: int | None = None,
+    ambient: Any = 0,
+    start: Any = None,
+    slot: Any = 1,
+    time_constant: Any = None,
+    degrees_per_watt: Any = None,
+    columns: Mapping[str, str] | None = None,
+    reading: ReadOptions | None = None,
+    solver: str = "auto",
+    time_limit: float | None = 60,
+    progress: Callable[[str], object] | None = None,
+) -> Plan:
+    """Order jobs so that no machine ever passes `limit`.
+
+    A job's heat H is the temperature at which a machine would settle under it. One slot takes the
+    temperature T to ``r * T + (1 - r) * H``, and an idle machine has H = `ambient`.
+
+    Parameters
+    ----------
+    jobs
+        A DataFrame or a file with the column ``heat`` (or ``power``), and optionally ``job``,
+        ``count``, ``duration``, ``release``, ``deadline`` and ``weight``.
+    limit
+        The highest allowed temperature.
+    objective
+        ``"makespan"``: end as early as possible. ``"peak"``: stay as cool as the deadlines allow;
+        needs no limit. ``"throughput"``: finish the most weight on time and drop the rest.
+    deadline
+        When all jobs are due.
+    machines
+        How many identical machines there are. They do not heat each other.
+    preemptive
+        Whether a job may be paused between slots, and resumed on any machine.
+    levels
+        Search only the paper's grid, with this many steps from ambient to the limit. Left out,
+        grids are chosen and refined. Status and bound always speak of the real numbers.
+    ambient, start
+        The temperature of an idle machine, and the one at time 0 (`ambient` unless given).
+    slot
+        The length of one step of time. Durations and releases round up to it, deadlines down.
+    time_constant
+        Gives ``r = exp(-slot / time_constant)``. Left out, r is the paper's 1/2.
+    degrees_per_watt
+        Gives ``heat = ambient + degrees_per_watt * power``.
+    columns
+        The header for each role that the table names otherwise: ``{"power": "average_power"}``.
+    reading
+        Settles what a file leaves ambiguous.
+    solver
+        ``"auto"``, ``"glpk"``, or another solver that Pyomo knows.
+    time_limit
+        Seconds for the whole call. Then the best plan so far is returned.
+    progress
+        Is told in a short sentence whenever the best plan or the bound improves.
+
+    Examples
+    --------
+    >>> jobs = pd.DataFrame({"job": ["render", "backup"], "heat": [16, 4], "count": [3, 2]})
+    >>> plan = schedule(jobs, limit=10)
+    >>> print(plan.status, plan.makespan, plan.bound)
+    optimal 7 7
+    """
+    clock = Clock.start(time_limit).share(_SHARE_FOR_SEARCH)
+    ilp.check_solver(solver)
+    instance = prepare(
+        jobs,
+        limit,
+        objective=objective,
+        deadline=deadline,
+        machines=machines,
+        preemptive=preemptive,
+        levels=levels,
+        ambient=ambient,
+        start=start,
+        slot=slot,
+        time_constant=time_constant,
+        degrees_per_watt=degrees_per_watt,
+        columns=columns,
+        reading=reading,
+    )
+
+    def report(race: Race) -> None:
+        if progress is not None:
+            progress(_standing(instance, race))
+
+    sources = (os.fspath(jobs),) if isinstance(jobs, str | os.PathLike) else ()
+    return Plan(*judge(Solver(instance, clock, solver, report)), sources)
+
+
+def prepare(
+    jobs: pd.DataFrame | Source,
+    limit: object,
+    *,
+    ambient: object = 0,
+    degrees_per_watt: object = None,
+    columns: Mapping[str, str] | None = None,
+    reading: ReadOptions | None = None,
+    **arguments: Any,
+) -> Instance:
+    """Validate the table and the other `arguments` of `schedule`, and group the jobs into kinds."""
+    idle_heat, factor = exact_number(ambient, "ambient"), _heating(degrees_per_watt)
+    table = read_jobs(
+        jobs, ambient=idle_heat, degrees_per_watt=factor, columns=columns, reading=reading
+    )
+    settings = read_settings(limit=limit, ambient=idle_heat, origin=table.origin, **arguments)
+    return Instance.of(table, settings)
+
+
+def _heating(degrees_per_watt: object) -> Fraction | None:
+    if degrees_per_watt is None:
+        return None
+    factor = exact_number(degrees_per_watt, "degrees_per_watt")
+    if factor <= 0:
+        raise InputError(f"degrees_per_watt: {show(factor)} is not positive")
+    return factor
+
+
+def _standing(instance: Instance, race: Race) -> str:
+    if instance.settings.objective == "peak":
+        return "Looking for a lower peak"
+    if race.best is None:
+        return "Looking for a first plan"
+    if race.may_drop:
+        return f"Within {race.gap:.2%} of the most weight"
+    best, bound = (show(instance.settings.time(int(slots))) for slots in (race.cutoff, race.bound))
+    return f"Best makespan so far {best}, bound {bound}"

@@ -1,0 +1,91 @@
+"""Why there is no plan, and what would help."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+
+from core.tables import show
+from core.tables.exact import quote
+from heatsched.methods import bounds
+from heatsched.model.instance import Instance
+from heatsched.model.problem import Problem
+
+_MOST_NAMES = 5
+
+
+def obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str | None:
+    """What single jobs make impossible, if anything."""
+    found = [_heat_obstacle(instance, problem, limit), _window_obstacle(instance, problem)]
+    return " ".join(filter(None, found)) or None
+
+
+def name_jobs(instance: Instance, rows: Iterable[int]) -> str:
+    """Such as ``jobs "a", "b" and 3 more``."""
+    rows = sorted(set(rows))
+    names = [quote(instance.jobs.names[row]) for row in rows[:_MOST_NAMES]]
+    if len(rows) > _MOST_NAMES:
+        names.append(f"{len(rows) - _MOST_NAMES:,} more")
+    if len(names) == 1:
+        return f"job {names[0]}"
+    return f"jobs {', '.join(names[:-1])} and {names[-1]}"
+
+
+def _heat_obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str | None:
+    hot = bounds.too_hot(problem)
+    crowded = bounds.first_only(problem) if bounds.crowded_out(problem) else []
+    if not hot and not crowded:
+        return None
+    culprits = sorted({*hot, *crowded})
+    jobs = name_jobs(instance, _rows(instance, culprits))
+    heat = max(instance.kinds[kind].heat for kind in culprits) * instance.degree
+    heat += instance.settings.ambient
+    them = "it" if jobs.startswith("job ") else "them"
+    up_to = "" if len({instance.kinds[kind].heat for kind in culprits}) == 1 else "up to "
+    sentences = [f"Too hot for the limit of {show(limit)}: {jobs} (heat {up_to}{show(heat, 6)})."]
+    if not hot:
+        sentences.append("Such a job fits only as a machine's very first, and there are too many.")
+    sentences.append(f"{_lowest_limit(instance, problem, culprits)} {them}.")
+
+    paused = replace(problem, preemptive=True)
+    if not problem.preemptive:
+        hopeless = {*bounds.too_hot(paused), *bounds.first_only(paused)}
+        if curable := [kind for kind in culprits if kind not in hopeless]:
+            who = them if curable == culprits else name_jobs(instance, _rows(instance, curable))
+            sentences.append(
+                f"Under this limit, only pauses let {who} run: use preemptive=True (--preemptive)."
+            )
+    return " ".join(sentences)
+
+
+def _lowest_limit(instance: Instance, problem: Problem, kinds: list[int]) -> str:
+    """The hottest that one of these jobs leaves a machine that was at ambient, rounded up."""
+    settings, needs = instance.settings, instance.needs
+    lowest = max(needs[kind] for kind in kinds)
+    step = Fraction(10) ** (math.floor(math.log10(lowest - settings.ambient)) - 5)
+    shown = math.ceil(lowest / step) * step
+    if problem.thermal.floor < 0:
+        return f"A limit above {show(shown, 15)} is sure to admit"
+    # At exactly that limit, a job hotter than it still needs a machine at ambient.
+    at_the_edge = sum(
+        problem.pieces[kind]
+        for kind in kinds
+        if needs[kind] == shown < settings.ambient + instance.kinds[kind].heat * instance.degree
+    )
+    if at_the_edge > problem.machines * (settings.start == settings.ambient):
+        return f"Any limit above {show(shown, 15)} admits"
+    return f"A limit of {show(shown, 15)} is the lowest that admits"
+
+
+def _window_obstacle(instance: Instance, problem: Problem) -> str | None:
+    rows = [*_rows(instance, bounds.too_long(problem)), *instance.missed_instants]
+    if not rows:
+        return None
+    return (
+        f"Too little time between release and deadline, in whole slots: "
+        f"{name_jobs(instance, rows)}. Widen the window, or use a shorter slot."
+    )
+
+
+def _rows(instance: Instance, kinds: Iterable[int]) -> list[int]:
+    return [row for kind in kinds for row in instance.rows_of_kind(kind)]

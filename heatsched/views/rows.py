@@ -1,0 +1,152 @@
+"""A solution as a table: one row for each uninterrupted run of a job."""
+
+import heapq
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import islice, repeat
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.errors import InputError
+from core.ilp.program import Integers, integers, magnitude
+from core.tables import show
+from heatsched.job_table import read_time
+from heatsched.model.solution import Solution
+from heatsched.views.replay import Replay, Stretch
+
+_CHUNK = 100_000
+
+
+class Window(NamedTuple):
+    """The slots from `start` up to `end`."""
+
+    start: int
+    end: int
+
+
+@dataclass(frozen=True, eq=False)
+class Listing:
+    solution: Solution
+
+    @cached_property
+    def replay(self) -> Replay:
+        return Replay(self.solution)
+
+    def window(self, start: object, end: object) -> Window:
+        """A user's times as slots. An open end takes in the jobs that happen at the very end."""
+        instance = self.solution.instance
+        slot, origin = instance.settings.slot, instance.jobs.origin
+        first = Fraction(0) if start is None else read_time(start, "start", origin)
+        if end is None:
+            return Window(first // slot, max(first // slot, self.solution.makespan) + 1)
+        last = read_time(end, "end", origin)
+        if last < first:
+            raise InputError(f"end: {show(last)} is before start, {show(first)}")
+        return Window(first // slot, math.ceil(last / slot))
+
+    def count(self, window: Window) -> int:
+        """About how many rows the window holds."""
+        instance = self.solution.instance
+        instants = (instance.jobs.count[row] for row, _ in self._instants(window))
+        return self.replay.count(*window) + sum(instants)
+
+    def stretches(self, window: Window) -> Iterator[Stretch]:
+        """By start, then by machine."""
+        machines = range(len(self.solution.timetable.lanes))
+        streams = [self.replay.stretches(machine, *window) for machine in machines]
+        if self.solution.instance.instants:
+            streams.append(self._instant_stretches(window))
+        return streams[0] if len(streams) == 1 else heapq.merge(*streams)
+
+    def frames(self, window: Window) -> Iterator[pd.DataFrame]:
+        """The rows in parts, numbered through. There is always a part, if only an empty one."""
+        stream, offset = self.stretches(window), 0
+        while (chunk := list(islice(stream, _CHUNK))) or not offset:
+            yield self.frame(chunk).set_axis(pd.RangeIndex(offset, offset + len(chunk)))
+            offset += _CHUNK
+
+    def frame(self, stretches: Sequence[Stretch]) -> pd.DataFrame:
+        instance = self.solution.instance
+        starts, machines, ends, numbers, temperatures = (
+            list(zip(*stretches, strict=True)) or [()] * 5
+        )
+        jobs = _exact(numbers)
+        rows = np.zeros(len(jobs), np.intp)
+        rows[jobs < 0] = -1 - jobs[jobs < 0]
+        rows[jobs >= 0] = instance.rows_of(jobs[jobs >= 0])
+        own = pd.DataFrame(
+            {
+                "job": instance.jobs.names[rows],
+                "machine": np.array(machines, np.int64) + 1,
+                "start": self.times(_exact(starts)),
+                "end": self.times(_exact(ends)),
+                "heat": self._heats[instance.jobs.heat.codes[rows]],
+                # The exact check has the last word over a rounding error in the last place.
+                "temperature": np.minimum(np.array(temperatures, float), self._ceiling),
+            }
+        )
+        return pd.concat([own, instance.jobs.extra.take(rows).reset_index(drop=True)], axis=1)
+
+    def times(self, slots: Integers) -> Any:
+        """Slots in the user's unit of time, or as timestamps if the table had them."""
+        instance = self.solution.instance
+        top, bottom = instance.settings.slot.as_integer_ratio()
+        origin = instance.jobs.origin
+        top *= 1 if origin is None else 10**9
+        scaled = (slots if max(magnitude(slots), 1) * top < 2**53 else slots.astype(object)) * top
+        if origin is None:
+            return integers(scaled) if bottom == 1 else (scaled / bottom).astype(float)
+        try:
+            return origin + pd.to_timedelta((scaled // bottom).astype(np.int64), unit="ns")
+        except (OverflowError, ValueError):
+            raise InputError(
+                "the plan runs past the last date that a timestamp can hold; ask for a window, "
+                "or give releases and deadlines as plain numbers"
+            ) from None
+
+    def dropped(self) -> pd.DataFrame:
+        jobs, dropped = self.solution.instance.jobs, self.solution.dropped
+        rows = np.fromiter(dropped, np.intp, len(dropped))
+        own = {
+            "job": jobs.names[rows],
+            "count": integers(dropped.values()),
+            "heat": self._heats[jobs.heat.codes[rows]],
+        }
+        return pd.concat([pd.DataFrame(own), jobs.extra.take(rows).reset_index(drop=True)], axis=1)
+
+    def _instants(self, window: Window) -> list[tuple[int, int]]:
+        instants = self.solution.instance.instants.items()
+        inside = [(row, slot) for row, slot in instants if window.start <= slot < window.end]
+        return sorted(inside, key=lambda instant: instant[1])
+
+    def _instant_stretches(self, window: Window) -> Iterator[Stretch]:
+        instants, counts = self._instants(window), self.solution.instance.jobs.count
+        temperatures = self.replay.temperatures_at(0, [slot for _, slot in instants])
+        for (row, slot), temperature in zip(instants, temperatures, strict=True):
+            yield from repeat((slot, 0, slot, -1 - row, temperature), min(counts[row], 2**62))
+
+    @cached_property
+    def _heats(self) -> NDArray[Any]:
+        heats = self.solution.instance.jobs.heat.values
+        if all(heat.denominator == 1 for heat in heats):
+            return integers(heat.numerator for heat in heats)
+        return np.array([heat.numerator / heat.denominator for heat in heats])
+
+    @cached_property
+    def _ceiling(self) -> float:
+        settings = self.solution.instance.settings
+        is_limited = settings.limit is not None and settings.objective != "peak"
+        return float(settings.limit or 0) if is_limited else float(self.solution.peak)
+
+
+def _exact(values: Sequence[int]) -> Integers:
+    try:
+        return np.array(values, np.int64)
+    except OverflowError:
+        return np.array(values, object)
