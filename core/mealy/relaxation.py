@@ -92,8 +92,10 @@ def tabulate(
     for letter, wanted in census.items():
         if wanted.high is None:
             raise InputError(f"census, letter {letter!r}: a best run needs an upper end")
-        if not isinstance(weights[letter], int) or not 0 < weights[letter] < 2**40:
-            raise InputError(f"weights, letter {letter!r}: {weights[letter]!r} is not 1 to 2^40")
+        if not isinstance(weights[letter], int) or weights[letter] < 1:
+            raise InputError(f"weights, letter {letter!r}: {weights[letter]!r} is not 1 or more")
+    if sum(weights[letter] * (wanted.high or 1) for letter, wanted in census.items()) > 2**60:
+        raise InputError("weights: the census weighs more than 2^60 in all")
     letters = {letter: index for index, letter in enumerate(census)}
     states = {state: index for index, state in enumerate(machine.states)}
     moves = [move for move in machine.transitions if move.writes in letters]

@@ -79,7 +79,7 @@ def sequence(
                 progress=True,
                 reading=reading,
             )
-        _report_all(rankings, output, as_json)
+        _report_all(rankings, output, as_json, reading.skip_bad_rows)
     else:
         raise InputError("give either --composition, for one spectrum, or --compositions TABLE")
 
@@ -128,8 +128,8 @@ def _report_one(ranking: "Ranking", output: Path | None, plot: Path | None, as_j
     console.finish(ranking.status)
 
 
-def _report_all(rankings: "Rankings", output: Path | None, as_json: bool) -> None:
-    """Deliver every row. The exit code is that of the worst."""
+def _report_all(rankings: "Rankings", output: Path | None, as_json: bool, lenient: bool) -> None:
+    """Deliver every row. The exit code is that of the worst, unless `lenient` excuses errors."""
     from splits.spectra.many import FAILED
 
     frame = rankings.to_frame()
@@ -147,6 +147,6 @@ def _report_all(rankings: "Rankings", output: Path | None, as_json: bool) -> Non
         remarks[_LISTED:] = [f"... and {len(remarks) - _LISTED:,} more, all in the result."]
     console.say(*remarks)
     console.emit(frame, output, as_json=as_json, summary={"counts": counts})
-    if FAILED in counts:
+    if FAILED in counts and not lenient:
         raise typer.Exit(console.BAD_INPUT)
     console.finish(Status.UNKNOWN if Status.UNKNOWN in counts else Status.FEASIBLE)

@@ -13,6 +13,7 @@ from core.errors import InputError
 from splits.spectra import masses
 
 MAX_RESIDUES = 200
+MAX_KINDS = 50
 MAX_CHARACTERS = 20_000
 # Residues this close in mass are one to any instrument: I and L, or D and deamidated N.
 _ALIKE = masses.DALTON // 10_000
@@ -133,7 +134,9 @@ def _parse(text: str) -> Composition:
         raise InputError(f"it has {len(residues)} residues; it needs 1 to {MAX_RESIDUES}")
     if len(first := sorted(r.spelling for r in residues if r.first_only)) > 1:
         raise InputError(f"{first[0]} and {first[1]} cannot both be the first residue")
-    return Composition(_group(residues), n_terminus, c_terminus, int(ending[2] or 0) or None)
+    if len(kinds := _group(residues)) > MAX_KINDS:
+        raise InputError(f"it has {len(kinds)} different residue masses; the limit is {MAX_KINDS}")
+    return Composition(kinds, n_terminus, c_terminus, int(ending[2] or 0) or None)
 
 
 def _residue(code: str, tags: str) -> Residue:

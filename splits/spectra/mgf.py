@@ -21,7 +21,11 @@ _PEAK = re.compile(rf"({_NUMBER})(?:\s+({_NUMBER})(?:\s+(?!{_NUMBER}\s+{_NUMBER}
 _PEPMASS = re.compile(rf"({_NUMBER})(?:\s+{_NUMBER}(?:\s+(\S+))?)?")
 _CHARGE = re.compile(r"([+-]?)(\d{1,2})(?:\.0)?([+-]?)")
 _KEY = re.compile(r"([A-Za-z_][\w .:\[\]/-]{0,100})=(.*)")
-_MARKER = re.compile(r"(BEGIN|END)\s+IONS\s*(?:[#;!].*)?", re.IGNORECASE)
+# Joining files that lack a last line end puts two markers on one line.
+_MARKER = re.compile(r"(BEGIN|END)\s+IONS(\ufeff?BEGIN IONS)?\s*(?:[#;!].*)?", re.IGNORECASE)
+# Nearly all of a file is runs of plain peaks, which are matched and parsed whole, for speed.
+_PLAIN = r"[0-9]{1,6}(?:\.[0-9]{0,40})?[ \t]+[0-9]{1,40}(?:\.[0-9]{0,40})?(?:[eE][+-]?[0-9]{1,2})?"
+_LINE = re.compile(rf"(?P<plain>(?:{_PLAIN}[ \t]*\n){{1,1000}})|[^\s\ufeff][^\n]*")
 
 
 class Unreadable(NamedTuple):
@@ -33,13 +37,17 @@ class Unreadable(NamedTuple):
 
 
 class _Line(NamedTuple):
+    """A line that is not blank or, if `plain`, a run of peak lines known to be valid."""
+
     number: int
     text: str
+    plain: bool
 
 
 class _LineError(Exception):
     def __init__(self, line: _Line, complaint: str) -> None:
-        shown = line.text if len(line.text) <= 60 else f"{line.text[:60]}..."
+        text = line.text.partition("\n")[0].rstrip()
+        shown = text if len(text) <= 60 else f"{text[:60]}..."
         super().__init__(f'line {line.number}: "{shown}" {complaint}')
 
 
@@ -115,22 +123,23 @@ def _blocks(text: str, name: str) -> Iterator[tuple[_Line | None, list[_Line], _
     """Runs of lines, each with the BEGIN IONS before it and the END IONS after it, if any."""
     opening: _Line | None = None
     lines: list[_Line] = []
-    number = position = 0
-    for found in re.finditer(r"[^\s\ufeff][^\n]*", text):  # Joined files keep their BOMs.
+    number = position = length = 0
+    for found in _LINE.finditer(text):
         number += text.count("\n", position, found.start())
         position = found.start()
-        line = _Line(number + 1, found[0].rstrip())
+        line = _Line(number + 1, found[0].rstrip(), bool(found["plain"]))
         if line.text.startswith(_COMMENT):
             continue
         if not (marker := _MARKER.fullmatch(line.text)):
             lines.append(line)
-            if len(lines) > MAX_PEAKS:
+            length = (length if len(lines) > 1 else 0) + line.text.count("\n") + 1
+            if length > MAX_PEAKS:
                 raise InputError(
                     f"{name}, line {line.number}: a block has over {MAX_PEAKS:,} lines, the limit"
                 )
         elif marker[1].upper() == "END":
             yield opening, lines, line
-            opening, lines = None, []
+            opening, lines = line if marker[2] else None, []
         else:
             yield opening, lines, None
             opening, lines = line, []
@@ -190,18 +199,21 @@ def _peaks(lines: list[_Line]) -> tuple[list[float], list[float]]:
     """A bare list of m/z values gets equal intensities."""
     mz: list[float] = []
     intensity: list[float] = []
-    bare = None
     for line in lines:
-        if not (found := _PEAK.fullmatch(line.text) or _PEAK.fullmatch(_uncommented(line.text))):
+        if line.plain:
+            numbers = list(map(float, line.text.split()))
+            mz += numbers[::2]
+            intensity += numbers[1::2]
+        elif found := _PEAK.fullmatch(_uncommented(line.text)):
+            mz.append(float(found[1]))
+            intensity += [float(found[2])] if found[2] else []
+            if mz[-1] > MAX_MZ or float(found[2] or 0) > 1e300:
+                raise _LineError(line, f"is beyond the limits, m/z {MAX_MZ:,} and intensity 1e300")
+        else:
             raise _LineError(line, f"is not an m/z and an intensity, both 0 or more{_advice(line)}")
-        mz.append(float(found[1]))
-        intensity.append(float(found[2] or 1))
-        if mz[-1] > MAX_MZ or intensity[-1] > 1e300:
-            raise _LineError(line, f"is beyond the limits, m/z {MAX_MZ:,} and intensity 1e300")
-        if bare is not None and bare != (found[2] is None):
+        if len(intensity) not in (0, len(mz)):
             raise _LineError(line, "breaks the rule that all peaks have an intensity, or none")
-        bare = found[2] is None
-    return mz, intensity
+    return mz, intensity or [1] * len(mz)
 
 
 def _advice(line: _Line) -> str:

@@ -67,7 +67,7 @@ def sequence(
     >>> y_ions = Spectrum([147.113, 218.150, 305.182], [8, 5, 6], precursor_mz=260.142, charge=2)
     >>> ranking = sequence(y_ions, "ADKSV", "20ppm")
     >>> ranking.candidates[:2], ranking.pattern
-    (('DVSAK', 'VDSAK'), '(?DV)SAK')
+    (('VDSAK', 'DVSAK'), '(?VD)SAK')
     """
     ranking = rank_orders(
         spectrum, composition, check_options(tolerance, top, solver, time_limit), top, time_limit

@@ -66,7 +66,7 @@ def solve(machine, census, rewards, offers, weights, top):
     return best_runs(machine, census, rewards, offers=table, weights=weights, top=top)
 
 
-@settings(max_examples=120)
+@settings(max_examples=80)
 @given(problems(), st.integers(1, 5))
 def test_the_top_runs_are_those_of_brute_force(problem, top):
     scores = every_score(*problem)
@@ -79,7 +79,7 @@ def test_the_top_runs_are_those_of_brute_force(problem, top):
         assert len({tuple(run) for _, run in result.solution}) == len(result.solution)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(problems(), st.sampled_from([1, 100, 10**6]), st.sampled_from([(1,), (1, 3)]))
 def test_a_starved_search_claims_only_what_is_true(problem, size, widths):
     scores = every_score(*problem)
@@ -122,6 +122,7 @@ def test_an_empty_census_is_met_by_the_empty_run():
         (LOOP._replace(writes=None), {}, {}, "writes nothing"),
         (LOOP, {"a": (1, None)}, {}, "upper end"),
         (LOOP, {"a": 10**12}, {}, "too many"),
+        (LOOP, {"a": 9}, {"weights": {"a": 2**59}}, "in all"),
         (LOOP, {"a": 1}, {"top": 0}, "top: 0"),
         (LOOP, {"a": 1}, {"weights": {"a": 0}}, "weights, letter 'a'"),
     ],

@@ -52,6 +52,7 @@ def test_a_bad_spectrum_is_reported_after_the_rest_are_written(run, tmp_path):
     assert code == 2
     assert '"CHARGE=?"' in err
     assert pd.read_csv(tmp_path / "out.csv")["status"].tolist().count("optimal") == 5
+    assert run(bad, "--compositions", TABLE, "--skip-bad-rows")[0] == 0
 
 
 def test_workers_and_a_cluster_change_nothing(run):

@@ -48,6 +48,7 @@ def test_case_and_outer_spaces_do_not_matter():
         ("", "0 residues"),
         ("A" * 201, "201 residues"),
         ("A" * 30_000, "the limit"),
+        ("".join(f"A[+{n}]" for n in range(51)), "51 different"),
         ("AXK", '"X" is not an amino acid'),
         ("AmK", '"m" is lower case'),
         ("AM[Oxidaton]", 'did you mean "Oxidation"'),

@@ -54,6 +54,7 @@ def test_other_spellings_read_the_same(old, new):
 
 def test_files_joined_with_their_marks():
     assert read(CLEAN.encode("utf-8-sig") * 2) == [READ, READ]
+    assert read(CLEAN.strip() * 2) == [READ, READ]
 
 
 def test_paths_and_open_files(tmp_path):

@@ -57,13 +57,15 @@ def test_charges_one_to_four(charge, protons):
 
 @pytest.mark.parametrize("tolerance", ["50ppm", "50 PPM", "0.06Da", "60 mDa", "0.5da"])
 def test_peaks_count_within_the_tolerance(tolerance):
-    assert sequence(ideal("SAMFHEK", scale=1 + 40e-6), "AEFHKMS", tolerance).pattern == "SAMFHEK"
+    ranking = sequence(ideal("WGYFK", scale=1 + 40e-6), "FGKWY", tolerance)
+    assert ranking.sequence == "WGYFK"
+    assert all(bond.fragments for bond in ranking.bonds)
 
 
 @pytest.mark.parametrize("tolerance", ["30ppm", "0.002Da"])
 def test_peaks_do_not_count_beyond_it(tolerance):
     with pytest.warns(UserWarning, match="whole order is a guess"):
-        ranking = sequence(ideal("SAMFHEK", scale=1 + 40e-6), "AEFHKMS", tolerance)
+        ranking = sequence(ideal("WGYFK", scale=1 + 40e-6), "FGKWY", tolerance)
     assert not any(bond.fragments for bond in ranking.bonds)
 
 
@@ -73,6 +75,7 @@ def test_peaks_do_not_count_beyond_it(tolerance):
         ("MM[Oxidation]EAFK", {3: 15.9949}, "EMAM[Oxidation]FK"),
         ("MM[+15.995]EAFK", {1: 15.9949}, "EM[+15.995]AMFK"),
         ("<[Oxidation]@M>MMEAFK", {1: 15.9949, 3: 15.9949}, "EM[Oxidation]AM[Oxidation]FK"),
+        ("MM[+1216.423]EAFK", {3: 1216.423}, "EMAM[+1216.423]FK"),
         ("[Acetyl]-MMEAFK", {0: 42.0106}, "[Acetyl]-EMAMFK"),
         ("MMEAFK-[Amidated]/2", {5: -0.984}, "EMAMFK-[Amidated]"),
         ("MME[Glu->pyro-Glu]AFK", {0: -WATER}, "E[Glu->pyro-Glu]MAMFK"),
