@@ -272,7 +272,8 @@ def _aligned(table: "Chunks") -> Iterator[str]:
     from rich.cells import cell_len
 
     from core.tables.exact import show
-    from core.tables.writer import cell_text, frames
+    from core.tables.spelling import cell_text
+    from core.tables.writer import frames
 
     top: list[pd.DataFrame] = []
     for frame in frames(table):

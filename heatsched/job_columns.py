@@ -37,9 +37,12 @@ _HINTS = {
     "heat": ["heats|temp(erature)?c?"],
     "power": ["(average|avg|mean).*power", ".*power(draw|w|kw)?|watts?|wattage"],
     "count": ["counts|copies|quantity|qty"],
-    "duration": ["durations|(run|wall|exec|execution|processing|elapsed)time|elapsed", "timeper.*"],
-    "release": ["releases|released(at)?|(arrival|ready|submit)(time|date)?|earliest(start)?"],
-    "deadline": ["deadlines|due(time|date|by)?"],
+    "duration": [
+        "duration.*|(run|wall|exec|execution|processing|elapsed)time|elapsed",
+        "timeper.*",
+    ],
+    "release": ["release.*|(arrival|ready|submit)(time|date)?|earliest(start)?"],
+    "deadline": ["deadline.*|due(time|date|by)?"],
     "weight": ["weights|profit"],
 }
 

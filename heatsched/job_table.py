@@ -24,7 +24,8 @@ from core.tables import (
 )
 from core.tables.carry import carried
 from core.tables.clocks import Moment, time_from_object
-from core.tables.exact import AmbiguousError, CellError, quote
+from core.tables.collector import collector_paused
+from core.tables.exact import AmbiguousError, CellError, quote, show
 from core.tables.headers import key, split_unit
 from core.tables.parsers import exact_time
 from heatsched.job_columns import UNITS, assign_roles, open_job_table, unused_hints
@@ -34,9 +35,13 @@ from heatsched.units import DEGREES, WATTS
 _PLAN_COLUMNS = ("job", "machine", "start", "end", "heat", "temperature")
 _TOTALS = ("total", "totals", "sum", "grandtotal")
 
+#: The days of 2020 to 2040, as spreadsheets number them.
+_SERIAL_DATES = range(43_831, 51_502)
+
 _Time = Fraction | Moment | None
 
 
+@collector_paused()
 def read_jobs(
     jobs: Source | pd.DataFrame,
     *,
@@ -155,6 +160,8 @@ def _windows(
         for role in ("release", "deadline")
     )
     first = _first_moment(release) or _first_moment(deadline)
+    if "release" in roles and not first:
+        _refuse_serial_dates(table, roles["release"], (*release.values, *deadline.values))
 
     def checked(column: Parsed[_Time]) -> Parsed[_Time]:
         dated = _first_moment(column) is not None
@@ -171,6 +178,21 @@ def _windows(
         return column.then(check)
 
     return checked(release), checked(deadline)
+
+
+def _refuse_serial_dates(table: Table, column: int, values: tuple[_Time, ...]) -> None:
+    """A date that has lost its format is a count of days, and would be taken for seconds."""
+    given = [time for time in values if isinstance(time, Fraction)]
+    if (
+        not split_unit(table.headers[column], UNITS["release"])[1]
+        and all(int(time) in _SERIAL_DATES for time in given)
+        and any(time.denominator > 1 for time in given)
+    ):
+        raise InputError(
+            f"{table.place(column=column)}: times such as {show(given[0])} look like a "
+            "spreadsheet's day numbers. Format them as dates or, if they are seconds, end the "
+            "header with (s)"
+        )
 
 
 def _first_moment(column: Parsed[_Time]) -> Moment | None:

@@ -159,10 +159,14 @@ def _chunks(reader: "Reader", name: str) -> Iterator[tuple[list[list[str]], list
 
 
 def _block(rows: list[list[str]], lengths: NDArray[np.intp]) -> NDArray[np.object_]:
-    """The rows trimmed and padded, with equal cells sharing one string to save memory."""
-    flat = np.fromiter(chain.from_iterable(rows), object, int(lengths.sum()))
-    codes, texts = pd.factorize(flat)
-    clean = [unguard(text) if "'" in text else text for text in map(str.strip, texts)]
+    """The rows trimmed and padded. A column's repeats share one string, to save memory."""
+    texts = list(map(str.strip, chain.from_iterable(rows)))
+    if "'" in "".join(texts):
+        texts = list(map(unguard, texts))
     block = np.full((len(rows), int(lengths.max())), "", object)
-    block[np.arange(block.shape[1]) < lengths[:, None]] = np.array(clean, object)[codes]
+    block[np.arange(block.shape[1]) < lengths[:, None]] = np.fromiter(texts, object, len(texts))
+    for column in block.T:
+        if len(set(column[:1000])) < len(column[:1000]) // 2:
+            codes, shared = pd.factorize(column)
+            column[:] = shared[codes]
     return block

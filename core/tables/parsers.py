@@ -11,6 +11,7 @@ from datetime import UTC
 from enum import Enum
 from fractions import Fraction
 from functools import cached_property
+from operator import methodcaller
 from typing import TypeVar, overload
 
 from core.errors import InputError
@@ -23,6 +24,7 @@ from core.tables.clocks import (
     moment_from_text,
     time_from_object,
 )
+from core.tables.collector import collector_paused
 from core.tables.exact import (
     NOT_A_NUMBER,
     AmbiguousError,
@@ -42,7 +44,10 @@ B = TypeVar("B")
 T = TypeVar("T")
 
 _PLAIN = re.compile(r"(-?[0-9]{1,40})(?:([.,])([0-9]{1,40}))?").fullmatch
+_DECIMAL = r"[0-9]{1,40}+(?:[.,][0-9]{1,40}+)?+"
+_ALL_PLAIN = re.compile(rf"{_DECIMAL}(?P<unit> ?[°A-Za-z]*)\n(?:{_DECIMAL}(?P=unit)\n)*+").fullmatch
 _COMPOUND = re.compile(r":|^P|[^\W\d_eE],? ?\d|te \d").search
+_FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~"))}
 _POWERS = [10**places for places in range(41)]
 _LAYOUT = re.compile(r"[hmsdy:/. -]*[:/.-][hmsdy:/. -]*|utc|gmt|local", re.IGNORECASE)
 _MULTIPLIER = re.compile(r"k|%|.*(thousand|million|billion|000).*", re.IGNORECASE)
@@ -184,9 +189,13 @@ class _Reader:
                 f"here; {advice}"
             )
 
+    @collector_paused()
     def parse(
         self, read: Callable[[object], T], blank: B, minimum: Fraction | int | None
-    ) -> Parsed[T | B]:
+    ) -> Parsed[T | B | Fraction]:
+        if (plain := self._all_plain(minimum)) is not None:
+            return Parsed(self.raw.position, self.raw.cells, plain, unit=self.kind)
+
         def step(cell: object) -> T | B:
             if cell is None:
                 if blank is _Required.REQUIRED:
@@ -204,6 +213,42 @@ class _Reader:
         if not self.header_scale and any(scale != 1 for scale in self.cell_scales.values()):
             faults = {**dict(self._bare_numbers()), **faults}
         return replace(parsed, faults=faults, unit=self.kind)
+
+    def _all_plain(self, minimum: Fraction | int | None) -> tuple[Fraction, ...] | None:
+        """The short way through a column of unsigned decimals, all in one unit, as most are."""
+        cells = self.raw.cells.values
+        kinds = set(map(type, cells))
+        if not cells or not (kinds == {str} or kinds <= {int, float}) or (minimum or 0) > 0:
+            return None
+        try:
+            lines = "\n".join([*map(str, cells), ""])
+        except ValueError:  # An integer of thousands of digits.
+            return None
+        shape = _ALL_PLAIN(lines)
+        if not shape or lines.count("\n") != len(cells) or ("." in lines and "," in lines):
+            return None
+        mark = "," if "," in lines else "."
+        if kinds == {str} and mark in lines and not self._marks_decimals(mark):
+            return None
+        scale = self.header_scale or Fraction(1)
+        if shape["unit"]:
+            try:
+                scale = self._scale(shape["unit"].strip())
+            except CellError:
+                return None
+        top, bottom = scale.as_integer_ratio()
+        bottoms = [bottom * power for power in _POWERS]
+        texts = lines.split(shape["unit"] + "\n")[:-1]
+        return tuple(
+            Fraction(int(whole + places) * top, bottoms[len(places)])
+            for whole, _, places in map(methodcaller("partition", mark), texts)
+        )
+
+    def _marks_decimals(self, mark: str) -> bool:
+        """Whether the only mark in the column, used once a cell, is the decimal one."""
+        if self.table.options.decimal:
+            return mark == self.table.options.decimal
+        return any(decimal_mark(str(cell)) for cell in self.raw.values) or mark == self._likely_mark
 
     def number(self, cell: object) -> Fraction:
         number, unit = self._quantity(cell)
@@ -271,6 +316,10 @@ class _Reader:
                 return Fraction(int(whole + places), _POWERS[len(places)]), ""
             if not given and mark == self._likely_mark:
                 return Fraction(int(whole + places), 1000), ""
+        if self.units and self.units.scale(cell.strip("()[]")):
+            # Skipping a row of units would put every other row on the wrong scale.
+            raise AmbiguousError("is only a unit; put it in brackets at the end of the header")
+        cell = cell if cell.isascii() else cell.translate(_FULL_WIDTH)
         if given:
             return from_text(cell, given)
         if decimal_mark(cell) or not ("." in cell or "," in cell):

@@ -8,6 +8,7 @@ import pandas as pd
 
 from core.errors import InputError
 from core.tables import limits
+from core.tables.collector import collector_paused
 from core.tables.delimited import read_delimited
 from core.tables.headers import key, possible_keys
 from core.tables.layout import lay_out
@@ -17,6 +18,7 @@ from core.tables.table import Table
 from core.tables.text import decode
 
 
+@collector_paused()
 def read_table(
     source: "Source | pd.DataFrame | pd.Series[Any]",
     options: ReadOptions | None = None,

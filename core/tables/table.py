@@ -94,7 +94,10 @@ class Table:
     def cells(self, column: int) -> Column[object]:
         """A column's distinct cells. Text is trimmed, and a blank of any kind is ``None``."""
         cells = distinct(self.series(column))
-        return cells.map(lambda cell: (cell.strip() or None) if isinstance(cell, str) else cell)
+        trimmed = [
+            (cell.strip() or None) if isinstance(cell, str) else cell for cell in cells.values
+        ]
+        return Column(cells.codes, tuple(trimmed))
 
 
 def distinct(series: "pd.Series[Any]") -> Column[object]:

@@ -72,12 +72,14 @@ def decode(content: bytes | str, name: str, encoding: str | None) -> tuple[str, 
         try:
             text = content.decode(known or "utf-8")
         except UnicodeError as error:
-            if known or b"\0" in content:
+            if known or b"\0" in content or _mostly_utf8(content):
                 raise _undecodable(content, name, known or "utf-8", error) from None
             text, notes = _decode_legacy(content, name)
     if "\0" in text:
+        line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
-            f"{name}: this is not text, for it holds zero bytes. If it is, set {option('encoding')}"
+            f"{name}, line {line}: there is a zero byte, which is not text. Remove it, or set "
+            f"{option('encoding')}"
         )
     return text.lstrip("\ufeff").removesuffix("\x1a"), notes
 
@@ -92,6 +94,12 @@ def _unmarked_utf16(content: bytes) -> str | None:
     if max(even, odd) <= max(4 * min(even, odd), len(content[:4096]) // 16):
         return None
     return "utf-16-be" if even > odd else "utf-16-le"
+
+
+def _mostly_utf8(content: bytes) -> bool:
+    text = content[: 2**20].decode(errors="replace")
+    broken = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", "ignore")) - broken >= max(2 * broken, 1)
 
 
 def _undecodable(content: bytes, name: str, encoding: str, error: UnicodeError) -> InputError:

@@ -35,6 +35,7 @@ _COLUMN = re.compile(_ADDRESS + rb"([A-Za-z]+)")
 _ROW = re.compile(_ADDRESS + rb"[A-Za-z]*([0-9]+)")
 _ERROR_CELL = re.compile(rb'(<(?:\w+:)?c\s[^<>]*?\bt=)"e"')
 _UNCOMPUTED = re.compile(rb'<c (r="\w+")[^<>]*(?<!t="str")><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
+_LONG_INTEGER = re.compile(rb'<c (r="\w+")(?: s="\d+"| t="n")*>(<v>-?[0-9]{16,}</v>)')
 _SHARED_STRING = re.compile(rb"<(?:\w+:)?si[\s>/]")
 _SHARED_USE = re.compile(rb"""t=["']s["'][^<>]*>\s*<(?:\w+:)?v>([0-9]{1,9})<""")
 
@@ -115,7 +116,7 @@ def _checked_copy(content: bytes, name: str) -> io.BytesIO:
             part = _unpack(packed, member)
             if b"sheetData" in part:
                 _check_sheet(part, lengths, name)
-                part = _with_errors_as_text(part)
+                part = _with_fragile_cells_as_text(part)
             # Calamine reserves memory for whatever sizes these hints claim.
             part = re.sub(rb"<(?:\w+:)?dimension\s[^<>]*/>", b"", part, count=1)
             plain.writestr(path, re.sub(rb'\suniqueCount="\d+"', b"", part, count=1))
@@ -148,10 +149,10 @@ def _check_sheet(part: bytes, string_lengths: "np.ndarray[Any, Any]", name: str)
         _check_unpacked(int(string_lengths.take(used, mode="clip").sum()), name)
 
 
-def _with_errors_as_text(part: bytes) -> bytes:
-    """Show ``#DIV/0!``, and a formula that was never computed, instead of a blank."""
+def _with_fragile_cells_as_text(part: bytes) -> bytes:
+    """Or errors and uncomputed formulas would be read as blanks, and long integers rounded."""
     if b't="e"' in part:
         part = _ERROR_CELL.sub(rb'\1"str"', part)
     if b"<f>" in part:
         part = _UNCOMPUTED.sub(rb'<c \1 t="str"><v>=\2</v></c>', part)
-    return part
+    return _LONG_INTEGER.sub(rb'<c \1 t="str">\2', part)

@@ -11,8 +11,8 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
 
 from core.errors import InputError
 from core.tables.exact import quote
+from core.tables.spelling import cell_text
 from core.tables.table import distinct
-from core.tables.writer import cell_text
 
 # What a spreadsheet can hold.
 _MOST_ROWS = 1_048_575

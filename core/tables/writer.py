@@ -1,31 +1,22 @@
-"""Writes tables as CSV, JSON or xlsx, a chunk at a time, formatting each distinct value once."""
+"""Writes tables as CSV, JSON or xlsx, a chunk at a time."""
 
-import json
-import math
-import re
 from collections.abc import Iterable, Iterator, Mapping
-from datetime import date, time, timedelta
-from decimal import Context, Decimal, Inexact
-from fractions import Fraction
-from numbers import Number
 from pathlib import Path
-from typing import IO, Any, TypeAlias
+from typing import IO, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from core.tables.formulas import guard
-from core.tables.limits import DIGITS
+from core.tables.csv_writer import csv_header, csv_rows
 from core.tables.output import Target, replacing, write_text
+from core.tables.spelling import cell_text as cell_text
+from core.tables.spelling import json_text
 from core.tables.table import distinct
 
 #: One DataFrame, or the consecutive parts of one. An empty table still needs one, for its header.
 Chunks: TypeAlias = pd.DataFrame | Iterable[pd.DataFrame]
 
 _ROWS = 100_000
-_NEEDS_QUOTES = re.compile(r'[",;\t|\r\n]').search
-# A cheap test of many cells at once, joined by NUL, for any that `_csv_cell` would change.
-_NEEDS_CARE = re.compile(r"""[",;\t|\r\n=+@'\uff1d\uff0b\uff0d\uff20]|\0\s*-""").search
 
 
 def write_table(chunks: Chunks, output: Target | IO[str]) -> None:
@@ -67,15 +58,13 @@ def frames(chunks: Chunks) -> Iterator[pd.DataFrame]:
 def csv_pieces(chunks: Chunks, delimiter: str = ",") -> Iterator[str]:
     for at, frame in enumerate(frames(chunks)):
         if at == 0:
-            yield delimiter.join(_csv_cell(str(header)) for header in frame.columns) + "\n"
-        if len(frame):
-            columns = [_csv_column(series) for _, series in frame.items()]
-            yield "\n".join(map(delimiter.join, zip(*columns, strict=True))) + "\n"
+            yield csv_header(frame, delimiter)
+        yield csv_rows(frame, delimiter)
 
 
 def json_pieces(summary: Mapping[str, object], chunks: Chunks | None) -> Iterator[str]:
     """One JSON object: the summary's entries, then the table under ``"rows"``."""
-    entries = [f"  {_json(name)}: {_json(value)}" for name, value in summary.items()]
+    entries = [f"  {json_text(name)}: {json_text(value)}" for name, value in summary.items()]
     if chunks is None:
         yield "{\n" + ",\n".join(entries) + "\n}\n"
         return
@@ -84,69 +73,11 @@ def json_pieces(summary: Mapping[str, object], chunks: Chunks | None) -> Iterato
     for frame in frames(chunks):
         columns = []
         for header, series in frame.items():
-            label, cells = _json(str(header)), distinct(series)
-            members = np.array([f"{label}: {_json(cell)}" for cell in cells.values], object)
+            label, cells = json_text(str(header)), distinct(series)
+            members = np.array([f"{label}: {json_text(cell)}" for cell in cells.values], object)
             columns.append(members[cells.codes].tolist())
         if len(frame):
             rows = map(", ".join, zip(*columns, strict=True))
             yield separator + ",\n".join(f"    {{{row}}}" for row in rows)
             separator = ",\n"
     yield "\n  ]\n}\n"
-
-
-def cell_text(cell: object) -> str:
-    """A value as text that our reader takes back to the same value."""
-    if cell is None or cell is pd.NA or cell is pd.NaT:
-        return ""
-    if isinstance(cell, float):
-        return "" if math.isnan(cell) else float.__repr__(cell).removesuffix(".0")
-    if isinstance(cell, Fraction):
-        try:
-            exact = Context(prec=2 * DIGITS, traps=[Inexact])
-            return f"{exact.divide(cell.numerator, cell.denominator):f}"
-        except Inexact:
-            return str(cell)
-    return str(cell)
-
-
-def _csv_column(series: "pd.Series[Any]") -> list[str]:
-    if isinstance(series.dtype, np.dtype) and series.dtype.kind in "iu":
-        return list(map(str, series.tolist()))
-    cells = distinct(series)
-    texts = [cell if type(cell) is str else cell_text(cell) for cell in cells.values]
-    if series.dtype.kind not in "fiub" and _NEEDS_CARE("\0".join(["", *texts])):
-        texts = [
-            text if isinstance(cell, Number) else _csv_cell(text)
-            for cell, text in zip(cells.values, texts, strict=True)
-        ]
-    column: list[str] = np.array(texts, object)[cells.codes].tolist()
-    return column
-
-
-def _csv_cell(text: str) -> str:
-    """Any usual delimiter earns quotes, since spreadsheets in some regions split on each."""
-    text = guard(text)
-    return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES(text) else text
-
-
-def _json(value: object) -> str:
-    if isinstance(value, np.generic):
-        value = value.item()
-    if value is None or value is pd.NA or value is pd.NaT:
-        return "null"
-    if isinstance(value, bool | int | str):
-        return json.dumps(value, ensure_ascii=False)
-    if isinstance(value, float | Decimal):
-        return cell_text(value) if math.isfinite(value) else "null"
-    if isinstance(value, Fraction):
-        text = cell_text(value)
-        return str(Context(prec=17).divide(*value.as_integer_ratio())) if "/" in text else text
-    if isinstance(value, date | time):
-        return _json(value.isoformat())
-    if isinstance(value, timedelta):
-        return _json(value.total_seconds())
-    if isinstance(value, Mapping):
-        return "{" + ", ".join(f"{_json(str(k))}: {_json(v)}" for k, v in value.items()) + "}"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_json, value)) + "]"
-    return _json(str(value))

@@ -113,6 +113,11 @@ def test_a_heat_may_be_below_ambient_or_negative_but_not_both():
         read("heat\n-15", ambient=Fraction(-10))
 
 
+def test_a_row_of_units_is_never_skipped():
+    with pytest.raises(InputError, match='"kW" is only a unit'):
+        read("job,power\n,kW\na,2", reading=ReadOptions(skip_bad_rows=True), **WATTS)
+
+
 def test_a_line_of_totals_is_not_a_job():
     with pytest.raises(InputError, match="line 4: this row adds up"):
         read("job,heat\na,1\nb,2\nTotal,3")
@@ -139,6 +144,7 @@ def test_a_time_zone_is_kept_across_a_change_of_clocks():
         ("heat,deadline\n1,2026-03-04", "no time 0"),
         ("heat,release,deadline\n1,2026-03-04,2026-03-05T00:00Z", "has a time zone, unlike"),
         ("heat,release\n1,2026-03-04\n1,46085", "is not a timestamp"),
+        ("heat,release\n1,46085.375", "day numbers"),
         ("heat,duration\n1,2026-03-04", "not a length of time"),
     ],
 )

@@ -45,14 +45,15 @@ def workbook(**sheets):
     return file.getvalue()
 
 
-def with_sheet(content, edit):
-    """A workbook whose first sheet's XML has been through `edit`."""
+def with_sheet(content, edit, shared=b""):
+    """A workbook whose first sheet's XML has been through `edit`, with one `shared` string."""
     file = io.BytesIO()
     with (
         zipfile.ZipFile(io.BytesIO(content)) as old,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as new,
     ):
-        for name in old.namelist():
+        new.writestr("xl/sharedStrings.xml", b"<sst><si><t>%s</t></si></sst>" % shared)
+        for name in (name for name in old.namelist() if "sharedStrings" not in name):
             part = old.read(name)
             new.writestr(name, edit(part) if name.endswith("sheet1.xml") else part)
     return file.getvalue()

@@ -9,7 +9,7 @@ import pytest
 
 from core import InputError
 from core.tables import ReadOptions, read_table, read_text, times
-from tests.core.tables.forms import pairs, table, values, workbook
+from tests.core.tables.forms import pairs, table, values, with_sheet, workbook
 
 CLEAN = "name,value\nMüller,1.5\n007,20\nNA,3\n"
 EXPECTED = [("Müller", Fraction(3, 2)), ("007", 20), ("NA", 3)]
@@ -113,8 +113,8 @@ def test_a_guessed_code_page_is_disclosed():
 
 
 def test_damaged_utf8_is_not_taken_for_a_code_page():
-    with pytest.raises(InputError, match="encoding"):
-        pairs(CLEAN.encode() + b"caf\xe9,1\n")
+    with pytest.raises(InputError, match="line 5: this is not utf-8"):
+        pairs(CLEAN.replace("NA", "Noël").encode() + b"caf\xe9,1\n")
 
 
 def test_text_has_plain_line_ends():
@@ -134,6 +134,11 @@ def test_sheets_are_chosen_by_name_or_position():
 def test_a_workbook_error_or_uncomputed_formula_is_not_a_blank(cell):
     with pytest.raises(InputError, match=f'sheet "S", row 3, column "value": "{cell}"'):
         values(workbook(S=[["value"], [1], [cell]]), times)
+
+
+def test_a_long_integer_in_a_workbook_stays_exact():
+    content = with_sheet(workbook(S=[[77]]), lambda xml: xml.replace(b">77<", b">%d<" % 3**70))
+    assert values(content) == [3**70]
 
 
 def test_workbook_times_are_lengths():

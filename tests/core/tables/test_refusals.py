@@ -152,7 +152,6 @@ for path in sys.argv[1:]:
 
 @pytest.mark.skipif(sys.platform != "linux", reason="needs resource limits")
 def test_limits_are_enforced_under_a_cap_on_memory_and_time(tmp_path):
-    shared = workbook(S=[["a" * 30_000]])
     many = b"".join(b'<row><c t="s"><v>0</v></c></row>' for _ in range(100_000))
     cases = {
         b"value\n1e999999999": "1,000 digits",
@@ -164,7 +163,9 @@ def test_limits_are_enforced_under_a_cap_on_memory_and_time(tmp_path):
         b"a," * 20_000: "16,384 columns",
         b"sep=,\n" + b"a," * 10_000 + b"\n1" * 10_000: "50,000,000 cells",
         with_sheet(BOOK, lambda xml: xml.replace(b'r="B3"', b'r="XFD1048576"')): "cells",
-        with_sheet(shared, lambda xml: xml.replace(b"</row>", b"</row>" + many)): "unpacks to",
+        with_sheet(
+            BOOK, lambda xml: xml.replace(b"</row>", b"</row>" + many, 1), b"a" * 30_000
+        ): "unpacks to",
     }
     paths = [tmp_path / str(at) for at in range(len(cases) + 2)]
     for path, content in zip(paths, cases, strict=False):

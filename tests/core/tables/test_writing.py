@@ -46,6 +46,19 @@ def test_values_are_written_exactly():
     assert text.splitlines() == expected
 
 
+@given(st.lists(st.floats(allow_nan=False, allow_infinity=False), min_size=1))
+def test_floats_come_back_the_same(numbers):
+    assert [float(line) for line in csv_text(pd.DataFrame({"x": numbers})).split()[1:]] == numbers
+
+
+@pytest.mark.parametrize("zone", [None, "UTC", "America/St_Johns"])
+def test_timestamps_keep_their_offsets_and_fractions(zone):
+    texts = ["2026-01-04 10:00:00.25", "2026-07-04 10:00:00.0", None]
+    stamps = pd.to_datetime(texts).tz_localize(zone)
+    lines = csv_text(pd.DataFrame({"x": stamps})).splitlines()
+    assert lines == ["x", str(stamps[0]), str(stamps[1]), ""]
+
+
 def test_chunks_share_one_header():
     assert csv_text(iter([frame([]), frame(["a"]), frame(["b"])])) == "name,value\na,0\nb,0\n"
 
