@@ -8,7 +8,10 @@ __all__ = [
     "Calibration",
     "Plan",
     "Tradeoff",
+    "Verdict",
+    "Violation",
     "calibrate",
+    "check",
     "schedule",
     "schedule_many",
     "to_mealy",
@@ -17,6 +20,8 @@ __all__ = [
 
 if TYPE_CHECKING:
     from heatsched.calibration import Calibration, calibrate
+    from heatsched.checking.audit import check
+    from heatsched.checking.verdict import Verdict, Violation
     from heatsched.mealy import to_mealy
     from heatsched.plan import Plan
     from heatsched.scheduling import schedule
@@ -26,6 +31,8 @@ else:
         __name__,
         {
             "calibration": ["Calibration", "calibrate"],
+            "checking.audit": ["check"],
+            "checking.verdict": ["Verdict", "Violation"],
             "mealy": ["to_mealy"],
             "plan": ["Plan"],
             "scheduling": ["schedule"],

@@ -1,0 +1,141 @@
+"""Replays a plan table and names the first thing that goes wrong."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from core.errors import InputError
+from core.result import Status
+from core.tables import ReadOptions, Source, exact_number, show
+from heatsched.checking import rules
+from heatsched.checking.amounts import to_float
+from heatsched.checking.roles import open_plan
+from heatsched.checking.runs import Runs, read_runs
+from heatsched.checking.verdict import Verdict, Violation
+from heatsched.plan import Plan
+from heatsched.settings import Settings, read_settings
+
+
+def check(
+    plan_table: pd.DataFrame | Source | Plan,
+    limit: Any = None,
+    *,
+    deadline: Any = None,
+    machines: int | None = None,
+    preemptive: bool = True,
+    ambient: Any = 0,
+    start: Any = None,
+    slot: Any = 1,
+    time_constant: Any = None,
+    degrees_per_watt: Any = None,
+    origin: Any = None,
+    columns: Mapping[str, str] | None = None,
+    reading: ReadOptions | None = None,
+) -> Verdict:
+    """Replay a plan, and name its first overheating, overlap, missed window or unfinished job.
+
+    The verdict is exact: a temperature of just the limit passes, and any higher one fails.
+
+    Parameters
+    ----------
+    plan_table
+        A DataFrame, a file or a `Plan`, with the columns ``start`` and ``heat`` (or ``power``),
+        and optionally ``job``, ``machine``, ``end``, ``duration``, ``release`` and ``deadline``.
+        A row without an end lasts its duration, or else one slot. A ``temperature`` is ignored.
+    limit
+        The highest allowed temperature. Left out, the peak is only measured.
+    deadline
+        When all jobs are due.
+    machines
+        How many machines the plan may use. Left out, as many as it names.
+    preemptive
+        Whether several rows may add up to one job's duration.
+    ambient, start, slot, time_constant, degrees_per_watt
+        The machine, as for `schedule`. They are not taken from a `Plan`.
+    origin
+        The timestamp of time 0. Left out, it is a `Plan`'s own, or the earliest release or start.
+    columns
+        The header for each role that the table names otherwise: ``{"start": "from"}``.
+    reading
+        Settles what the plan's file leaves ambiguous.
+
+    Examples
+    --------
+    >>> plan = pd.DataFrame({"job": ["render", "train"], "start": [0, 1], "heat": [16, 15]})
+    >>> verdict = check(plan, limit=10)
+    >>> bool(verdict), verdict.violation.kind, verdict.violation.job, verdict.peak
+    (False, 'overheating', 'train', 11.5)
+    >>> print(check(plan.assign(start=[0, 2]), limit=10).status)
+    feasible
+    """
+    settings = read_settings(
+        limit=limit,
+        objective="peak",  # The one that needs no limit.
+        machines=1 if machines is None else machines,
+        preemptive=preemptive,
+        ambient=exact_number(ambient, "ambient"),
+        start=start,
+        slot=slot,
+        time_constant=time_constant,
+    )
+    factor = None
+    if degrees_per_watt is not None:
+        factor = exact_number(degrees_per_watt, "degrees_per_watt")
+        if factor <= 0:
+            raise InputError(f"degrees_per_watt: {show(factor)} is not positive")
+    if isinstance(plan_table, Plan):
+        origin = plan_table._instance.jobs.origin if origin is None else origin
+        plan_table = plan_table.to_frame()
+    columns = {} if columns is None else columns
+    runs = read_runs(
+        *open_plan(plan_table, columns, reading),
+        settings,
+        degrees_per_watt=factor,
+        trust_power="power" in columns,
+        origin=origin,
+        deadline=deadline,
+    )
+
+    peak, overheatings = rules.temperatures(runs, settings)
+    breaches = [
+        *rules.one_job_a_machine(runs),
+        *rules.whole_jobs(runs, pauses=settings.preemptive),
+        *rules.windows(runs),
+        *(() if machines is None else rules.enough_machines(runs, settings.machines)),
+        *overheatings,
+    ]
+    first = min(breaches, key=lambda breach: breach.when, default=None)
+    return Verdict(
+        status=Status.FEASIBLE if first is None else Status.INFEASIBLE,
+        reason=_reason(runs, settings, first),
+        violation=None if first is None else _violation(runs, first),
+        peak=to_float(peak),
+        makespan=runs.timeline.length(runs.end.max(initial=0)),
+        skipped=runs.rows.skipped,
+        notes=runs.notes,
+    )
+
+
+def _reason(runs: Runs, settings: Settings, first: rules.Breach | None) -> str:
+    if first is not None:
+        return f"{runs.place(first.run)}: {rules.job_name(runs, first.run)} {first.words}."
+    heat = "No limit was given, so any temperature passes."
+    if settings.limit is not None:
+        heat = f"No machine passes the limit of {show(settings.limit)}."
+    return f"The plan holds, with no overlap and no missed window. {heat}"
+
+
+def _violation(runs: Runs, breach: rules.Breach) -> Violation:
+    run, other = breach.run, breach.other
+    return Violation(
+        kind=breach.kind,
+        time=runs.timeline.time(breach.when),
+        job=runs.job(run),
+        machine=runs.machine(run),
+        row=runs.label(run),
+        value=breach.value,
+        allowed=breach.allowed,
+        other_job=None if other is None else runs.job(other),
+        other_row=None if other is None else runs.label(other),
+    )

@@ -1,0 +1,226 @@
+"""A plan table as exact runs: who runs where, from when to when, and how hot."""
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.errors import InputError
+from core.tables import Column, Parsed, Rows, Table, accept, numbers, show, times
+from core.tables.clocks import Moment
+from core.tables.exact import AmbiguousError, CellError, quote
+from core.tables.units import SECONDS
+from heatsched.checking.amounts import Amounts, Indices, Mask, Whole, at_once, order_by
+from heatsched.checking.timeline import Timeline
+from heatsched.settings import Settings
+from heatsched.units import DEGREES, WATTS
+
+_TIMES = ("start", "end", "duration", "release", "deadline")
+_UNITS = {"heat": DEGREES, "power": WATTS, **dict.fromkeys(_TIMES, SECONDS)}
+
+
+@dataclass(frozen=True, eq=False)
+class Runs:
+    """The accepted rows of a plan. Times are in the ticks of `timeline`.
+
+    A duration or release that is not given is 0. A `deadline` holds only where `is_due`.
+    """
+
+    table: Table
+    rows: Rows
+    timeline: Timeline
+    jobs: Column[object] | None
+    machines: Column[object] | None
+    heat: Amounts
+    start: Whole
+    end: Whole
+    duration: Whole
+    has_duration: Mask
+    release: Whole
+    deadline: Whole
+    is_due: Mask
+    notes: tuple[str, ...]
+
+    @cached_property
+    def lanes(self) -> list[Indices]:
+        """For each machine, the runs that take time, by start."""
+        busy = np.flatnonzero(self.end > self.start)
+        machine = np.zeros_like(busy) if self.machines is None else identities(self.machines)[busy]
+        order = order_by(machine, self.start[busy])
+        lanes = np.split(busy[order], np.flatnonzero(np.diff(machine[order])) + 1)
+        return lanes if len(busy) else []
+
+    def label(self, run: int) -> Hashable:
+        """The run's line in the file, or its label in the DataFrame."""
+        label: Hashable = self.table.labels[self.rows.kept[[run]]].tolist()[0]
+        return label
+
+    def place(self, run: int) -> str:
+        return self.table.place(int(self.rows.kept[run]))
+
+    def job(self, run: int) -> object:
+        return None if self.jobs is None else self.jobs[run]
+
+    def machine(self, run: int) -> object:
+        return None if self.machines is None else self.machines[run]
+
+
+def identities(names: Column[object]) -> Indices:
+    """A number for each row, equal where the names read the same. A blank has -1."""
+    texts = [None if name is None else str(name) for name in names.values]
+    return np.asarray(pd.factorize(np.array(texts, object))[0][names.codes], np.intp)
+
+
+def read_runs(
+    table: Table,
+    roles: Mapping[str, int],
+    settings: Settings,
+    *,
+    degrees_per_watt: Fraction | None,
+    trust_power: bool,
+    origin: object,
+    deadline: object,
+) -> Runs:
+    """Validate the rows. A run without an end lasts its duration, or else one slot."""
+    used = {role: column for role, column in roles.items() if role in _UNITS}
+    if degrees_per_watt is None:
+        if "heat" not in used:
+            raise InputError(
+                f"{table.place(column=roles['power'])}: to turn power into heat, set "
+                "degrees_per_watt (--degrees-per-watt)"
+            )
+        used.pop("power", None)
+    elif trust_power:
+        used.pop("heat", None)
+    rows, amounts = _read_amounts(table, used, roles.get("machine"))
+    blank = Amounts.of(Column.constant(None, len(rows.kept)), table.name)
+    clocks = {role: amounts.get(role, blank) for role in _TIMES}
+    timeline = Timeline.of(table.name, clocks, settings.slot, origin, deadline)
+
+    start, end, duration, release, due = (timeline.ticks(clocks[role]) for role in _TIMES)
+    start, end = timeline.snapped(start, clocks["start"]), timeline.snapped(end, clocks["end"])
+    has_duration, is_due = clocks["duration"].given, clocks["deadline"].given
+    if not clocks["end"].given.all():
+        lengths = np.where(has_duration, duration, np.array(timeline.slot, object))
+        end = np.where(clocks["end"].given, end, start + lengths)
+    if timeline.deadline is not None:
+        overall = np.array(timeline.deadline, object)
+        due, is_due = np.where(is_due, np.minimum(due, overall), overall), np.ones_like(is_due)
+    for role, bad, fault in (
+        ("start", start < 0, "is before time 0"),
+        ("end", end < start, "is before the start"),
+    ):
+        if bad.any():
+            row, column = int(rows.kept[bad.argmax()]), roles[role]
+            cell = quote(table.cells(column)[row])
+            raise InputError(f"{table.place(row, column)}: {cell} {fault}")
+
+    heat, notes = _heats(amounts, settings.ambient, degrees_per_watt)
+    if "count" in roles:
+        notes.append(f"The column {quote(table.headers[roles['count']])} is not used.")
+    if timeline.is_guessed and settings.start != settings.ambient:
+        notes.append(f"Time 0 is taken to be {timeline.show(0)}. If it is not, set origin.")
+    jobs, machines = (
+        table.cells(roles[role]).take(rows.kept) if role in roles else None
+        for role in ("job", "machine")
+    )
+    return Runs(
+        table=table,
+        rows=rows,
+        timeline=timeline,
+        jobs=jobs,
+        machines=machines,
+        heat=heat,
+        start=start,
+        end=end,
+        duration=duration,
+        has_duration=has_duration,
+        release=release,
+        deadline=due,
+        is_due=is_due,
+        notes=(*table.notes, *notes),
+    )
+
+
+def _read_amounts(
+    table: Table, roles: Mapping[str, int], machine: int | None
+) -> tuple[Rows, dict[str, Amounts]]:
+    plain: dict[str, Amounts] = {}
+    parsed: dict[str, Parsed[Any]] = {}
+    for role, column in roles.items():
+        units, beside = _UNITS[role], roles.values()
+        if found := at_once(table, column, units, dates=role in _TIMES and role != "duration"):
+            plain[role] = found
+        elif role in _TIMES:
+            parsed[role] = _checked(times(table, column, beside=beside), role)
+        else:
+            least = 0 if role == "power" else None
+            parsed[role] = numbers(table, column, units=units, minimum=least, beside=beside)
+    names = []
+    if machine is not None:
+        cells = table.cells(machine)
+        if any(name is not None for name in cells.values):
+            names.append(Parsed(machine, cells, cells.values).then(_filled))
+    rows = accept(table, *parsed.values(), *names)
+    return rows, {
+        **{role: found.take(rows.kept) for role, found in plain.items()},
+        **{
+            role: Amounts.of(rows.of(cells), table.place(column=roles[role]))
+            for role, cells in parsed.items()
+        },
+    }
+
+
+def _filled(cell: object) -> None:
+    if cell is None:
+        raise CellError("is blank")
+
+
+def _checked(column: Parsed[Fraction | Moment | None], role: str) -> Parsed[object]:
+    first = next((time for time in column.values if isinstance(time, Moment)), None)
+
+    def checked(time: Fraction | Moment | None) -> object:
+        if role == "start":
+            _filled(time)
+        if isinstance(time, Moment):
+            if role == "duration":
+                raise CellError("is a timestamp, not a length of time")
+            time.check_comparable(first or time)
+        elif time is not None and time.numerator < 0:
+            raise CellError("is negative")
+        elif time and first and role != "duration":
+            raise AmbiguousError("is not a timestamp, unlike other cells of its column")
+        return time
+
+    return column.then(checked)
+
+
+def _heats(
+    amounts: Mapping[str, Amounts], ambient: Fraction, per_watt: Fraction | None
+) -> tuple[Amounts, list[str]]:
+    """Power is exact where a heat made from it was rounded, so it wins if the two agree."""
+    stated, power = amounts.get("heat"), amounts.get("power")
+    if per_watt is None:
+        return amounts["heat"], []
+    if power is None:
+        return amounts["heat"], ["The plan gives no power, so degrees_per_watt has no effect."]
+    slope = per_watt / power.bottom
+    bottom = ambient.denominator * slope.denominator * (stated.bottom if stated else 1)
+    tops = power.tops * int(slope * bottom) + int(ambient * bottom)
+    notes = []
+    if stated is not None:
+        written = stated.over(bottom)
+        differs = abs(written - tops) << 51 > abs(tops)
+        if differs.any():
+            first = differs.argmax()
+            heats = (show(Fraction(each[first], bottom)) for each in (written, tops))
+            notes.append(
+                "The heat column is used where it disagrees with the power, as {} does with {}. "
+                'To go by power, set columns={{"power": HEADER}}.'.format(*heats)
+            )
+        tops = np.where(differs, written, tops)
+    return Amounts(tops, bottom, power.given, power.dated), notes
