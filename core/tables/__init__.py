@@ -24,12 +24,14 @@ __all__ = [
     "Source",
     "Table",
     "accept",
+    "cell_text",
     "check_outputs",
     "csv_text",
     "exact_integer",
     "exact_number",
     "integers",
     "numbers",
+    "quote",
     "read_table",
     "read_text",
     "replacing",
@@ -43,12 +45,13 @@ __all__ = [
 if TYPE_CHECKING:
     from core.tables.cells import Parsed, Rows, accept
     from core.tables.column import Column
-    from core.tables.exact import exact_integer, exact_number, show
+    from core.tables.exact import exact_integer, exact_number, quote, show
     from core.tables.options import ReadOptions
     from core.tables.output import check_outputs, replacing, write_text
     from core.tables.parsers import integers, numbers, times
     from core.tables.reader import read_table
     from core.tables.source import Source, source_name
+    from core.tables.spelling import cell_text
     from core.tables.table import Table
     from core.tables.text import read_text
     from core.tables.writer import csv_text, write_table
@@ -58,12 +61,13 @@ else:
         {
             "cells": ["Parsed", "Rows", "accept"],
             "column": ["Column"],
-            "exact": ["exact_integer", "exact_number", "show"],
+            "exact": ["exact_integer", "exact_number", "quote", "show"],
             "options": ["ReadOptions"],
             "output": ["check_outputs", "replacing", "write_text"],
             "parsers": ["integers", "numbers", "times"],
             "reader": ["read_table"],
             "source": ["Source", "source_name"],
+            "spelling": ["cell_text"],
             "table": ["Table"],
             "text": ["read_text"],
             "writer": ["csv_text", "write_table"],

@@ -7,13 +7,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
+from core.tables.arrow import compute, pa
 from core.tables.cells import Parsed, Rows
 from core.tables.headers import split_unit
 from core.tables.table import Table, distinct
 from core.tables.units import Units
 
-_DECIMAL = re.compile(r"(?!-0$)-?[0-9]{1,15}(?:\.[0-9]+)?").fullmatch
+_DECIMALS = re.compile(r"(?:(?:-?[0-9]{1,15}+(?:\.[0-9]++)?+)?\n)*+").fullmatch
+_THOUSANDS = re.compile(r"-?[1-9][0-9]{0,2}\.[0-9]{3}").fullmatch
 _NOT_BARE = re.compile(r"[^-+\u2212\d.,'_\u2019\seE]").search
 _EXACT_IN_A_FLOAT = 15
 
@@ -39,32 +42,41 @@ def carried(
         return series.mask(series == "", None).infer_objects()
     if parsed is None:
         cells = distinct(series)
-        numbers = _spelled_numbers(cells.values)
+        numbers = _plain_numbers(cells.values, keep_spelling=True)
     else:
         cells = parsed.cells.take(rows.kept) if rows.skipped else parsed.cells
         scale = units.scale(split_unit(table.headers[column], units)[1]) if units else None
         numbers = _parsed_numbers(cells.values, rows.of(parsed).values, scale or Fraction(1))
     if numbers is None:
         return series
-    array = np.array(numbers, float)
-    if (array == array.round()).all() and np.abs(array).max() < 10**_EXACT_IN_A_FLOAT:
-        return pd.Series(array.astype(np.int64)[cells.codes])
-    return pd.Series(array[cells.codes])
+    if (numbers == numbers.round()).all() and np.abs(numbers).max() < 10**_EXACT_IN_A_FLOAT:
+        return pd.Series(numbers.astype(np.int64)[cells.codes])
+    return pd.Series(numbers[cells.codes])
 
 
-def _spelled_numbers(cells: Sequence[Any]) -> list[float] | None:
-    """The numbers, if each cell is blank or spelled just as our writer would spell it."""
-    numbers = []
-    for text in cells:
-        if text and not (_DECIMAL(text) and repr(float(text)).removesuffix(".0") == text):
-            return None
-        numbers.append(float(text or "nan"))
-    return numbers if any(cells) else None
+def _plain_numbers(cells: Sequence[Any], keep_spelling: bool) -> NDArray[np.float64] | None:
+    """Floats for blanks and decimals with a point, if that changes no value, or no spelling."""
+    lines = "\n".join([*(text or "" for text in cells), ""])
+    if not lines.strip() or not _DECIMALS(lines) or lines.count("\n") != len(cells):
+        return None
+    texts = pa.array([text or None for text in cells], pa.string())
+    numbers = texts.cast(pa.float64())
+    if not keep_spelling:
+        texts = texts.filter(compute.greater(compute.binary_length(texts), _EXACT_IN_A_FLOAT))
+    if not texts.cast(pa.float64()).cast(pa.string()).equals(texts):
+        return None
+    return np.asarray(numbers.to_numpy(zero_copy_only=False), float)
 
 
 def _parsed_numbers(
     cells: Sequence[Any], values: Sequence[object], scale: Fraction
-) -> list[float] | None:
+) -> NDArray[np.float64] | None:
+    """Floats for bare numbers in any spelling, if that changes no value."""
+    if (plain := _plain_numbers(cells, keep_spelling=False)) is not None:
+        # A point that parts thousands would make a value a thousand times its text.
+        at = next((at for at, text in enumerate(cells) if text and _THOUSANDS(text)), None)
+        if at is None or values[at] == Fraction(cells[at]) * scale:
+            return plain
     if _NOT_BARE("".join(filter(None, cells))):
         return None
     numbers = []
@@ -83,4 +95,4 @@ def _parsed_numbers(
         if not (short or repr(number) == text or Fraction(repr(number)) == given):
             return None
         numbers.append(number)
-    return numbers
+    return np.array(numbers, float)

@@ -1,19 +1,16 @@
 """Spells a DataFrame as CSV. Arrow formats and joins whole columns, several times as fast."""
 
 import re
-from importlib import import_module
 from numbers import Number
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from core.tables.arrow import compute, pa
 from core.tables.formulas import guard
 from core.tables.spelling import cell_text
 from core.tables.table import distinct
-
-# Arrow has no type information.
-pa, arrow = import_module("pyarrow"), import_module("pyarrow.compute")
 
 _NEEDS_QUOTES = re.compile(r'[",;\t|\r\n]').search
 _MARKS = "\",;\t|\r\n=+@'\uff1d\uff0b\uff0d\uff20"
@@ -29,9 +26,9 @@ def csv_rows(frame: pd.DataFrame, delimiter: str) -> str:
     if frame.empty:
         return ""
     columns = [_column(series) for _, series in frame.items()]
-    lines = arrow.binary_join_element_wise(*columns, delimiter, null_handling="replace")
+    lines = compute.binary_join_element_wise(*columns, delimiter, null_handling="replace")
     whole = pa.ListArray.from_arrays([0, len(lines)], lines)
-    text: str = arrow.binary_join(whole, "\n")[0].as_py()
+    text: str = compute.binary_join(whole, "\n")[0].as_py()
     return text + "\n"
 
 
@@ -58,12 +55,12 @@ def _column(series: "pd.Series[Any]") -> Any:
 def _timestamps(series: "pd.Series[Any]") -> Any:
     local = series.dt.tz_localize(None)
     texts = pa.array(local.to_numpy(), from_pandas=True).cast(pa.string())
-    texts = arrow.replace_substring_regex(texts, r"\.0+$", "")
+    texts = compute.replace_substring_regex(texts, r"\.0+$", "")
     if series.dt.tz is None:
         return texts
     codes, shifts = pd.factorize((local - series.dt.tz_convert(None)).dt.total_seconds().fillna(0))
     offsets = _array([_offset(round(shift)) for shift in shifts])
-    return arrow.binary_join_element_wise(texts, offsets.take(codes), "")
+    return compute.binary_join_element_wise(texts, offsets.take(codes), "")
 
 
 def _offset(seconds: int) -> str:

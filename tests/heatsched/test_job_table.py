@@ -177,13 +177,19 @@ def test_a_files_names_and_other_columns_come_back_unchanged():
     "content",
     [
         "heat;Duration (min);n\n1;1,50;7\n2;1.000,0;8",
+        "heat;Duration (min);n\n1;1.5;7\n2;1000.000000;8",
         workbook(S=[["heat", "Duration (min)", "n"], [1, 1.5, 7], [2, 1000, 8]]),
     ],
-    ids=["csv", "xlsx"],
+    ids=["commas", "points", "xlsx"],
 )
 def test_a_files_numbers_are_carried_as_numbers_in_their_own_unit(content):
     expected = pd.DataFrame({"Duration (min)": [1.5, 1000], "n": [7, 8]})
     pd.testing.assert_frame_equal(read(content).extra, expected)
+
+
+def test_carrying_changes_no_value():
+    assert read("heat;weight\n0,5;1.500").extra["weight"][0] == 1500
+    assert read(f"heat,weight\n1,0.{'3' * 30}").extra["weight"][0] == f"0.{'3' * 30}"
 
 
 def test_a_frames_names_and_other_columns_keep_their_types():
