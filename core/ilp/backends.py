@@ -5,9 +5,11 @@ call wrong answers optimal and report time-outs and infeasibility in many ways.
 """
 
 import math
+import os
 import shutil
 import sysconfig
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -124,7 +126,12 @@ def _run_pyomo(program: Program, seconds: float, solver: str) -> Floats | None:
             model.constraints.add(total == low if low == high else (low, total, high))
 
     if solver == "glpk":
-        backend = pyo.SolverFactory(solver, executable=_find_glpsol())
+        glpsol = _find_glpsol()
+        if glpsol and "cmeel.prefix" in Path(glpsol).parts:
+            # The wheel's program looks for its library in the folder where it was built.
+            library = str(Path(glpsol).parent.parent / "lib")
+            os.environ["LD_LIBRARY_PATH"] = os.environ["DYLD_LIBRARY_PATH"] = library
+        backend = pyo.SolverFactory(solver, executable=glpsol)
         backend.options["tmlim"] = max(1, math.floor(seconds))
     else:
         backend = pyo.SolverFactory(solver)

@@ -91,7 +91,10 @@ def serve() -> None:
     threading.Thread(target=_listen, args=(pipe, requests, scratch), daemon=True).start()
     while True:
         function, arguments = requests.get()
-        pickle.dump(function(*arguments), replies)
+        reply = None
+        with suppress(Exception):  # Dying would keep the caller waiting until its time is up.
+            reply = function(*arguments)
+        pickle.dump(reply, replies)
         replies.flush()
 
 
