@@ -32,7 +32,8 @@ _DETOURS = 100  # Beyond this many outcomes, empty reads are left to the integer
 _SHORT = 400  # Edges up to which the table goes first.
 _FIRST_ALLOWANCE = 4 * QUANTUM
 _FIRST_FREE_LAYERS = 16
-_NAMED_SOLVER_FIRST = 500  # Layers up to which a solver that the user named goes first.
+_NAMED_SOLVER_FIRST = 100  # Layers up to which a solver that the user named goes first,
+_NAMED_SOLVER_SECONDS = 5  # and for how long.
 
 #: A method yields the work that it has just done, until it has a path or a refutation.
 _Method: TypeAlias = Iterator[int | Path | Obstacle]
@@ -107,7 +108,8 @@ def _search(layers: list[Layer], census: list[Range], clock: Clock, solver: str)
             return miss
     if solver != "auto" and len(layers) <= _NAMED_SOLVER_FIRST:
         with suppress(OutOfTimeError):
-            if found := _program(layers, census, clock.share(1 / 2), solver, rounds=1):
+            trial = Clock.start(min(_NAMED_SOLVER_SECONDS, clock.remaining / 2))
+            if found := _program(layers, census, trial, solver, rounds=1):
                 return found
     try:
         trellis = build(layers, census, clock, _DETOURS)
@@ -211,7 +213,7 @@ def _pump(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -
                 replace(layers[free - 1], reading=ways_on),
                 *pinned[free:],
             ]
-            if isinstance(found := _program(mixed, census, clock, solver, rounds=2), Run):
+            if isinstance(found := _program(mixed, census, clock, "auto", rounds=2), Run):
                 return found
             free *= 4
     settled = _program(layers, census, clock, solver, rounds=None)

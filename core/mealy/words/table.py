@@ -1,30 +1,43 @@
 """The paper's dynamic program over (position, state, counts), filled only where it is needed.
 
 An entry is dropped when some letter can no longer reach its range, by the fewest and the most that
-the rest of the word can write. The cost is at most the paper's: edges times count vectors.
+the rest of the word can write. Entries are kept only at forks, where a state has a choice of edges.
+The cost is at most the paper's: edges times count vectors.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeAlias
+from typing import NamedTuple
 
 from core.clock import Clock
 from core.mealy.words.trellis import CUT, Edge, Path, Trellis
 
 #: A search yields ``None`` after this many steps, so that its caller can stop or switch.
 QUANTUM = 1000
-_MEMORY = 400_000_000  # Bytes for dead ends, which are forgotten beyond that.
+_MEMORY = 400_000_000  # Bytes for table entries. Dead ends are forgotten beyond that.
+_END = 0
 
-#: Counts can still meet the census if ``(room - counts) & (lack + counts)`` keeps every guard bit.
-_Gate: TypeAlias = tuple[int, int]
+
+class _Jump(NamedTuple):
+    """An edge and the forced ones after it, up to the next fork.
+
+    There, counts can still meet the census if ``(room - counts) & (lack + counts)`` keeps every
+    guard bit.
+    """
+
+    vector: int
+    room: int
+    lack: int
+    fork: int
+    edge: Edge | None
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """`fewest` and `most` are what any path writes of each letter; `gates` follow each step."""
+    """`fewest` and `most` are what any path writes of each letter. The last fork is the start."""
 
     trellis: Trellis
-    gates: list[dict[int, _Gate]]
+    forks: list[list[_Jump]]
     fewest: int
     most: int
 
@@ -32,66 +45,63 @@ class Table:
     def of(cls, trellis: Trellis, clock: Clock) -> "Table":
         minimum, guards = trellis.tally.minimum, trellis.tally.guards
         room, lack = guards + trellis.high, guards - trellis.low
-        gates, after = [], {CUT: (0, 0)}
+        forks: list[list[_Jump]] = [[]]
+        # For each state: the fewest and most still to be written, and the way to the next fork.
+        after = {CUT: (0, 0, _Jump(0, room, lack, _END, None))}
         for step in reversed(trellis.steps):
             clock.check()
-            gates.append({state: (room - few, lack + many) for state, (few, many) in after.items()})
-            before: dict[int, tuple[int, int]] = {}
+            before = {}
             for source, edges in step.items():
-                for number, (_, target, vector, _) in enumerate(edges):
-                    few, many = after[target]
-                    few, many = few + vector, many + vector
-                    if number:
-                        fewest, most = before[source]
-                        few, many = minimum(few, fewest), many + most - minimum(many, most)
-                    before[source] = few, many
+                jumps: list[_Jump] = []
+                for edge in edges:
+                    few, many, onward = after[edge.target]
+                    few, many = few + edge.vector, many + edge.vector
+                    if not jumps:
+                        fewest, most = few, many
+                    else:
+                        fewest, most = minimum(few, fewest), many + most - minimum(many, most)
+                    jumps.append(_Jump(edge.vector + onward.vector, *onward[1:4], edge))
+                if len(jumps) > 1:
+                    forks.append(jumps)
+                    jumps = [_Jump(0, room - fewest, lack + most, len(forks) - 1, None)]
+                before[source] = fewest, most, jumps[0]
             after = before
-        return cls(trellis, gates[::-1], *after[CUT])
+        fewest, most, first = after[CUT]
+        return cls(trellis, [*forks, [first._replace(edge=None)]], fewest, most)
 
     def paths(self, first: Path | None = None) -> Iterator[Path | None]:
         """Every path that meets the census, depth first, with ``None`` after each `QUANTUM`.
 
         A known path goes `first`. The search then works back from its end, where others are near.
         """
-        trellis, gates, steps = self.trellis, self.gates, self.trellis.steps
-        if not steps:
-            yield []
-            return
-        guards, minimum, enough = trellis.tally.guards, trellis.tally.minimum, trellis.enough
-        saturates = not trellis.tally.within(trellis.high, enough)
-        capacity = _MEMORY // (200 + trellis.tally.size)
-        dead: set[tuple[int, int, int]] = set()
-        path: Path = []
-        # Each frame: the edges left to try, the counts so far, and the paths found before it.
-        frames = [(_leading(steps[0][CUT], first, 0), 0, 0)]
+        trellis, forks, tally = self.trellis, self._led_by(first), self.trellis.tally
+        guards, enough = tally.guards, trellis.enough
+        saturates = not tally.within(trellis.high, enough)
+        capacity = _MEMORY // (200 + tally.size)
+        dead: set[tuple[int, int]] = set()
+        # Each frame: the jumps left to try, the entry, the edge to it, and the paths found before.
+        frames: list[tuple[Iterator[_Jump], tuple[int, int], Edge | None, int]]
+        frames = [(iter(forks[-1]), (len(forks) - 1, 0), None, 0)]
         found = work = 0
         while frames:
-            edges, counts, found_before = frames[-1]
-            depth = len(path)
-            for edge in edges:
+            jumps, entry, _, found_before = frames[-1]
+            for vector, room, lack, fork, edge in jumps:
                 work += 1
-                total = counts + edge.vector
-                room, lack = gates[depth][edge.target]
+                total = entry[1] + vector
                 if (room - total) & (lack + total) & guards != guards:
                     continue
-                if depth + 1 == len(steps):
-                    found, first = found + 1, None
-                    yield [*path, edge]
+                if fork == _END:
+                    found += 1
+                    yield self._path([*(frame[2] for frame in frames), edge])
                     continue
-                if saturates:
-                    total = minimum(total, enough)
-                if (depth, edge.target, total) not in dead:
-                    path.append(edge)
-                    onward = steps[depth + 1][edge.target]
-                    ordered = _leading(onward, first, depth + 1) if first else iter(onward)
-                    frames.append((ordered, total, found))
+                onward = fork, tally.minimum(total, enough) if saturates else total
+                if onward not in dead:
+                    frames.append((iter(forks[fork]), onward, edge, found))
                     break
             else:
                 frames.pop()
-                if path:
-                    state = path.pop().target
-                    if found == found_before:
-                        dead.add((depth - 1, state, counts))
+                if found == found_before:
+                    dead.add(entry)
             if work >= QUANTUM:
                 work = 0
                 if len(dead) > capacity:
@@ -102,29 +112,55 @@ class Table:
         """Each step's edges that some solution takes, unless that needs more table `entries`."""
         trellis, tally = self.trellis, self.trellis.tally
         entries = min(entries, _MEMORY // (200 + tally.size))
-        reached, taken = {(CUT, 0)}, []
-        for step, gates in zip(trellis.steps, self.gates, strict=True):
+        reached: list[set[int]] = [set() for _ in self.forks]
+        reached[-1].add(0)
+        links = []
+        for source in reversed(range(len(self.forks))):
             clock.check()
-            links = []
-            for entry in reached:
-                for edge in step[entry[0]]:
-                    total, (room, lack) = entry[1] + edge.vector, gates[edge.target]
+            for number, (vector, room, lack, fork, _) in enumerate(self.forks[source]):
+                for counts in reached[source]:
+                    total = counts + vector
                     if (room - total) & (lack + total) & tally.guards == tally.guards:
-                        links.append(
-                            (entry, edge, (edge.target, tally.minimum(total, trellis.enough)))
-                        )
+                        total = tally.minimum(total, trellis.enough)
+                        reached[fork].add(total)
+                        links.append((source, counts, number, fork, total))
                 if len(links) > entries:
                     return None
-            entries -= len(links)
-            taken.append(links)
-            reached = {after for _, _, after in links}
-        live = []
-        for links in reversed(taken):
-            kept = [(before, edge) for before, edge, after in links if after in reached]
-            live.append(list({id(edge): edge for _, edge in kept}.values()))
-            reached = {before for before, _ in kept}
-        return live[::-1]
+        alive, taken = {(_END, total) for total in reached[_END]}, set()
+        for source, counts, number, fork, total in reversed(links):
+            if (fork, total) in alive:
+                alive.add((source, counts))
+                taken.add((source, number))
+        return self._edges_of(taken)
 
+    def _edges_of(self, taken: set[tuple[int, int]]) -> list[list[Edge]]:
+        """Each step's edges on the jumps `taken`, given as (fork, number)."""
+        ahead, live = {CUT: self.forks[-1][0].fork}, []
+        for step in self.trellis.steps:
+            onward = []
+            for state, fork in ahead.items():
+                if len(step[state]) == 1:
+                    onward.append((step[state][0], fork))
+                    continue
+                ways = enumerate(zip(step[state], self.forks[fork], strict=True))
+                onward += [(edge, jump.fork) for i, (edge, jump) in ways if (fork, i) in taken]
+            live.append([edge for edge, _ in onward])
+            ahead = {edge.target: fork for edge, fork in onward}
+        return live
 
-def _leading(edges: list[Edge], path: Path | None, depth: int) -> Iterator[Edge]:
-    return iter(sorted(edges, key=lambda edge: edge is not path[depth]) if path else edges)
+    def _led_by(self, path: Path | None) -> list[list[_Jump]]:
+        """The forks, with the jumps along `path` moved to the front."""
+        forks, fork = self.forks.copy(), self.forks[-1][0].fork
+        for step, edge in zip(self.trellis.steps, path or (), strict=False):
+            if len(step[edge.source]) > 1:
+                forks[fork] = sorted(forks[fork], key=lambda jump: jump.edge is not edge)
+                fork = forks[fork][0].fork
+        return forks
+
+    def _path(self, choices: Sequence[Edge | None]) -> Path:
+        """Fill in the forced edges between those chosen at forks."""
+        chosen, path, state = filter(None, choices), [], CUT
+        for step in self.trellis.steps:
+            path.append(step[state][0] if len(step[state]) == 1 else next(chosen))
+            state = path[-1].target
+        return path
