@@ -1,0 +1,1 @@
+"""The pages, each a script that `dashboards.app` lists. They hold widgets and layout only."""

@@ -1,0 +1,160 @@
+"""The splits page: the paper's game, a chain from its splits, and a peptide from its spectrum."""
+
+from typing import Any
+
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+import splits
+from core.tables.writer import cell_text
+from dashboards import files
+from dashboards.files import File
+from dashboards.tasks.chains import Chains, Order, Play, Reconstruct
+from dashboards.widgets import messages, results, solving, uploads
+from dashboards.widgets.state import kept, remembered, text
+from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Role
+
+_UNITS_SPELLED = 200
+
+
+def page() -> None:
+    inputs, outputs = st.columns([3, 7], gap="medium")
+    problems = {"Game": _game, "Chain": _chain, "Spectrum": _spectrum}
+    with inputs:
+        st.subheader("Splits", anchor=False)
+        problem = st.radio(
+            "Problem",
+            problems,
+            horizontal=True,
+            label_visibility="collapsed",
+            **kept("splits.problem", "Game"),
+        )
+    problems[problem](inputs, outputs)
+
+
+def _game(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
+    with inputs:
+        st.caption(
+            "End a job at every deadline, on one of two processors, using exactly these jobs."
+        )
+        gaps = _table("**Gaps** between deadlines, in order", GAPS, "A column gap.")
+        jobs = _table("**Jobs**", JOBS, "A column length, and perhaps count and name.")
+        time_limit = solving.time_limit("game")
+        task = Play(gaps, jobs, time_limit) if gaps and jobs else None
+        solving.button("**Play**", "game", task)
+    with outputs:
+        if answer := solving.answer("game", task):
+            results.heading(answer)
+            if answer.table is not None:
+                _lanes("game", answer.picture, answer.table)
+                results.table(answer.table)
+
+
+def _chain(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
+    with inputs:
+        st.caption("Order a chain's units, given the weight of the lighter side at each bond.")
+        weights = _table("**Units**", WEIGHTS, "A column weight, and perhaps count and name.")
+        measured = _table("**Splits**", SPLITS, "A column split.")
+        left, right = st.columns(2)
+        with left:
+            tolerance = text(
+                "Tolerance", "chain.tolerance", "0", help="How far a split may be off."
+            )
+        with right:
+            time_limit = solving.time_limit("chain")
+        task = None
+        if weights and measured:
+            task = Reconstruct(weights, measured, tolerance or "0", time_limit)
+        solving.button("**Reconstruct**", "chain", task)
+    with outputs:
+        if answer := solving.answer("chain", task):
+            results.heading(answer)
+            if answer.table is not None:
+                _lanes("chain", answer.picture.found, answer.table)
+                alternatives, units = st.tabs(["Chains that fit", "Units"])
+                with alternatives:
+                    _alternatives(answer.picture)
+                with units:
+                    results.table(answer.table)
+
+
+def _spectrum(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
+    with inputs:
+        st.caption("Order a peptide's residues by its MS/MS spectrum.")
+        uploaded = uploads.upload("**Spectra** (MGF)", "mgf", files.sample("spectra.mgf"))
+        file, task = uploads.with_encoding("mgf", uploaded), None
+        with messages.refusals():
+            task = file and _order(file)
+        solving.button("**Order the residues**", "mgf", task)
+    with outputs:
+        if answer := solving.answer("mgf", task):
+            results.heading(answer)
+            if answer.table is not None:
+                figure = remembered("mgf.figure", answer, answer.picture.plot)
+                results.chart(figure, "mgf.chart")
+                with st.container(horizontal=True):
+                    results.download_table("Candidates", "candidates", answer.table)
+                    results.download_chart("spectrum", figure)
+                results.table(answer.table)
+
+
+def _order(file: File) -> Order:
+    key, encoding = f"mgf.{uploads.version('mgf')}", file.reading.encoding
+    spectra = remembered("mgf.all", file, lambda: splits.read_mgf(file.open(), encoding=encoding))
+    at = st.selectbox(
+        "Spectrum",
+        range(len(spectra)),
+        format_func=lambda at: f"{at + 1}: {spectra[at].title}",
+        **kept(f"{key}.spectrum", 0),
+    )
+    params = spectra[at].params
+    composition = text(
+        "Composition",
+        f"{key}.{at}.composition",
+        params.get("COMPOSITION") or params.get("SEQ", ""),
+        placeholder="AKC[Carbamidomethyl]G",
+        help="The residues in ProForma, in any order. Filled in if the spectrum names them.",
+    )
+    left, right = st.columns(2)
+    with left:
+        tolerance = text("Tolerance", "mgf.tolerance", "0.02Da", help="Such as 0.02Da or 20ppm.")
+    with right:
+        return Order(spectra[at], composition, tolerance, solving.time_limit("mgf"))
+
+
+def _table(label: str, role: Role, help: str) -> File | None:
+    sample = files.sample("lengths.csv" if role is JOBS else f"{role.argument}.csv")
+    headers = [*role.numbers, *role.names, "count"]
+    return uploads.table(label, f"splits.{role.argument}", sample, headers, help)
+
+
+def _lanes(name: str, result: Any, rows: pd.DataFrame) -> None:
+    """The chart of a game or a chain. That of a chain is folded in half."""
+    figure = remembered(f"{name}.figure", result, result.gantt)
+    results.chart(figure, f"{name}.chart")
+    if len(rows) > results.MOST_BARS_WITHOUT_WINDOW:
+        with messages.refusals():
+            (end,) = rows["end"].tail(1).tolist()
+            span = results.window(f"{name}.window", end / 2 if name == "chain" else end, len(rows))
+            part = remembered(f"{name}.part", (result, span), lambda: result.gantt(*span))
+            results.chart(part, f"{name}.part.chart")
+    with st.container(horizontal=True):
+        results.download_table(name.capitalize(), name, rows)
+        results.download_chart(name, figure)
+
+
+def _alternatives(chains: Chains) -> None:
+    def spell(units: "pd.Series[Any]") -> str:
+        more = ["..."] * (len(units) > _UNITS_SPELLED)
+        return "  ".join([*map(cell_text, units.head(_UNITS_SPELLED)), *more])
+
+    spelled = chains.alternatives.groupby("chain")["unit"].agg(spell).rename("units in order")
+    results.table(spelled.reset_index())
+    rest = "There are no others" if chains.complete else "There may be more"
+    st.caption(f"{rest}. A chain and its mirror image count as one.")
+    results.download_table("Chains that fit", "chains", chains.alternatives)
+
+
+if __name__ == "__main__":
+    page()

@@ -1,0 +1,127 @@
+"""The seven core problems, on any file that the ``census`` command takes."""
+
+import io
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, redirect_stderr
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+import core
+from core.command.machine_input import read_counts, read_machine, read_word
+from core.command.number_input import read_numbers
+from core.mealy.table import run_frame
+from core.tables import exact_integer
+from dashboards.background import Tell
+from dashboards.files import File
+from dashboards.tasks.answer import Answer
+
+#: Laying out more transitions would freeze the browser.
+_MOST_DRAWN = 150
+_HEADERS = {
+    "subset_sum": ["value", "count"],
+    "partition": ["part", "value", "count"],
+    "three_partition": ["a", "b", "c", "count"],
+    "numerical_3dm": ["a", "b", "c", "count"],
+    "target_sums": ["a", "b", "sum", "count"],
+}
+
+
+class Drawing(NamedTuple):
+    """The whole machine as DOT, the part of it that can be shown, and why that is less."""
+
+    whole: str
+    shown: str | None
+    remark: str = ""
+
+
+@dataclass(frozen=True)
+class Multisets:
+    """`problem` names a function of `core`."""
+
+    problem: str
+    multisets: tuple[File, ...]
+    target: str | None
+    closest: bool
+    time_limit: float
+
+    def run(self, tell: Tell) -> Answer:
+        arguments: list[object] = []
+        with _listening() as notes:
+            for file in self.multisets:
+                with file.on_disk() as path:
+                    arguments.append(read_numbers(path, None, file.reading))
+        if self.target is not None:
+            arguments.append(exact_integer(self.target, "target"))
+        options = {"closest": True} if self.closest else {}
+        result = getattr(core, self.problem)(*arguments, **options, time_limit=self.time_limit)
+        table = None
+        if result.status.solved:
+            rows = list(_rows(result.solution))
+            table = pd.DataFrame(rows, columns=_HEADERS[self.problem], dtype=object)
+        return Answer(result.status, result.reason, tuple(notes), table)
+
+
+@dataclass(frozen=True)
+class FindRun:
+    """Given-word if there is a `word`, else exists-word."""
+
+    machine: File
+    census: File
+    word: str | None
+    start: str | None
+    final: tuple[str, ...]
+    others: bool
+    shortest: bool
+    time_limit: float
+
+    def run(self, tell: Tell) -> Answer:
+        with _listening() as notes:
+            with self.machine.on_disk() as path:
+                final = list(self.final) or None
+                machine, _ = read_machine(path, self.start, final, None, self.machine.reading)
+            with self.census.on_disk() as path:
+                census = read_counts([path], machine, self.others, self.census.reading)
+        if self.word is None:
+            cost = (lambda _: 1) if self.shortest else None
+            result = core.exists_word(machine, census, cost, time_limit=self.time_limit)
+        else:
+            # As a file, for typed text could be taken for the name of one on the server.
+            with File("The input word", self.word.encode()).on_disk() as path:
+                word = read_word(path, machine, core.ReadOptions()) if self.word else []
+            result = core.given_word(machine, word, census, time_limit=self.time_limit)
+        run = result.solution if result.status.solved else None
+        table = None if run is None else run_frame(run)
+        return Answer(result.status, result.reason, tuple(notes), table, _draw(machine, run))
+
+
+@contextmanager
+def _listening() -> Iterator[list[str]]:
+    """Gathers the notes that the command's readers would print."""
+    notes: list[str] = []
+    with redirect_stderr(io.StringIO()) as printed:
+        yield notes
+    notes += printed.getvalue().splitlines()
+
+
+def _rows(solution: Mapping[Any, int] | tuple[Counter[int], ...]) -> Iterator[tuple[int, ...]]:
+    if isinstance(solution, tuple):
+        for number, part in enumerate(solution, 1):
+            yield from ((number, *row) for row in _rows(part))
+    else:
+        for item, count in sorted(solution.items()):
+            yield (*item, count) if isinstance(item, tuple) else (item, count)
+
+
+def _draw(machine: core.MealyMachine, run: core.Run | None) -> Drawing:
+    whole, size = machine.to_dot(run), len(machine.transitions)
+    if size <= _MOST_DRAWN:
+        return Drawing(whole, whole)
+    if run is None or len(run.counts) > _MOST_DRAWN:
+        return Drawing(whole, None, f"{size:,} transitions are too many to draw here.")
+    states = {machine.start, *(move.target for move in run.counts)}
+    final = None if machine.final is None else machine.final & states
+    taken = core.MealyMachine(run.counts, machine.start, final)
+    return Drawing(whole, taken.to_dot(run), f"Of {size:,} transitions, those taken are drawn.")

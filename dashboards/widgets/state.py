@@ -1,0 +1,28 @@
+"""Inputs that outlive a change of page, and results that outlive a rerun."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+import streamlit as st
+
+T = TypeVar("T")
+
+
+def kept(key: str, default: object = "") -> dict[str, Any]:
+    """The arguments that make a widget keep its value for the whole session."""
+    st.session_state.setdefault(key, default)
+    return {"key": key, "persist_state": "session"}
+
+
+def remembered(key: str, inputs: object, compute: Callable[[], T]) -> T:
+    """The value of ``compute()``, which is called again only when `inputs` have changed."""
+    last: tuple[object, T] | None = st.session_state.get(key)
+    if last is None or last[0] != inputs:
+        with st.spinner("Working"):
+            last = st.session_state[key] = inputs, compute()
+    return last[1]
+
+
+def text(label: str, key: str, default: str = "", **options: Any) -> str:
+    """A field for a name or a number. Numbers stay text, so that they reach the library exact."""
+    return str(st.text_input(label, **kept(key, default), **options)).strip()
