@@ -1,6 +1,7 @@
 """Spells a DataFrame as CSV. Arrow formats and joins whole columns, several times as fast."""
 
 import re
+from contextlib import suppress
 from numbers import Number
 from typing import Any
 
@@ -13,7 +14,8 @@ from core.tables.spelling import cell_text
 from core.tables.table import distinct
 
 _NEEDS_QUOTES = re.compile(r'[",;\t|\r\n]').search
-_MARKS = "\",;\t|\r\n=+@'\uff1d\uff0b\uff0d\uff20"
+#: Finds, in Arrow's dialect, every cell that `_cell` might change.
+_MAY_CHANGE = r"""[",;\t|\r\n=+@'\x{ff1d}\x{ff0b}\x{ff0d}\x{ff20}]|^[\pZ\pC]*-"""
 #: From here on, Arrow would write a float with an exponent.
 _LARGE_FLOAT = 1e10
 
@@ -41,9 +43,11 @@ def _column(series: "pd.Series[Any]") -> Any:
         return pa.array(series.to_numpy(), from_pandas=True).cast(pa.string())
     if isinstance(dtype, np.dtype | pd.DatetimeTZDtype) and dtype.kind == "M":
         return _timestamps(series)
-    texts = series.tolist()
-    if set(map(type, texts)) == {str} and not _needs_care(texts):
-        return _array(texts)
+    if pd.api.types.infer_dtype(series) == "string":
+        with suppress(UnicodeError, TypeError, pa.ArrowException):
+            plain = pa.table([pa.array(series, from_pandas=True)], ["cell"])[0].cast(pa.string())
+            if not compute.any(compute.match_substring_regex(plain, _MAY_CHANGE)).as_py():
+                return plain.combine_chunks()
     cells = distinct(series)
     texts = [
         cell_text(cell) if isinstance(cell, Number) else _cell(cell_text(cell))
@@ -73,12 +77,6 @@ def _array(texts: list[str]) -> Any:
         return pa.array(texts, pa.string())
     except UnicodeError:  # Half of a surrogate pair, as from a file name in another encoding.
         return pa.array([text.encode(errors="backslashreplace") for text in texts], pa.string())
-
-
-def _needs_care(texts: list[str]) -> bool:
-    """A quick test of many cells at once, for any that `_cell` might change."""
-    joined = "\0".join(["", *texts])
-    return any(mark in joined for mark in _MARKS) or bool(re.search(r"\0\s*-", joined))
 
 
 def _cell(text: str) -> str:

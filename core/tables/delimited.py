@@ -9,8 +9,8 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from itertools import chain, islice
-from typing import TYPE_CHECKING
+from itertools import islice, repeat
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -30,8 +30,19 @@ if TYPE_CHECKING:
 _WHOLE_LINES = "\0"
 _SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
 _SAMPLE_CHARACTERS = 2**18
-_LONGEST_LINE = 2**22
+#: The csv module has this limit for a cell.
+_LONGEST_LINE = 2**17
+_TOO_LONG = f"the line is too long, at over {_LONGEST_LINE:,} characters"
+_CHUNK_CHARACTERS = 2**20
 _CHUNK_CELLS = 200_000
+
+
+class _Chunk(NamedTuple):
+    """Consecutive rows: all their cells, how many each has, and the line on which it starts."""
+
+    cells: list[str]
+    widths: NDArray[np.intp]
+    lines: NDArray[np.intp]
 
 
 def read_delimited(text: str, name: str, expected: Collection[str], options: ReadOptions) -> Grid:
@@ -108,63 +119,85 @@ def _short(lines: io.TextIOBase) -> Iterator[str]:
 def _split(text: str, name: str, delimiter: str) -> Grid:
     line_ends = max(text.count("\n"), text.count("\r"))
     limits.check_size(name, line_ends - SAMPLE_ROWS, 1)
-    blocks, lines, widths = [], [], []
+    simple = '"' not in text and delimiter != " "
+    blocks, lines, widths = [], [np.empty(0, np.intp)], [np.empty(0, np.intp)]
     count = widest = 0
-    for rows, starts in _chunks(_reader(text, delimiter, True), name):
-        lengths = np.fromiter(map(len, rows), np.intp, len(rows))
-        count, widest = count + len(rows), max(widest, int(lengths.max()))
+    for chunk in (_simple_chunks if simple else _quoted_chunks)(text, name, delimiter):
+        count, widest = count + len(chunk.lines), max(widest, int(chunk.widths.max()))
         limits.check_size(name, count - 1, widest)
-        blocks.append(_block(rows, lengths))
-        lines += starts
-        widths.append(lengths)
-    cells = np.full((count, widest), "", object)
+        blocks.append(_block(chunk))
+        lines.append(chunk.lines)
+        widths.append(chunk.widths)
+    cells = np.empty((count, widest), object)
     top = 0
     for block in blocks:
         cells[top : top + len(block), : block.shape[1]] = block
+        cells[top : top + len(block), block.shape[1] :] = ""
         top += len(block)
     return Grid(
         name,
         cells,
-        np.array(lines, np.intp),
-        np.concatenate(widths) if widths else None,
+        np.concatenate(lines),
+        np.concatenate(widths),
         delimiter,
         keeps_blank_rows=delimiter == _WHOLE_LINES,
     )
 
 
-def _chunks(reader: "Reader", name: str) -> Iterator[tuple[list[list[str]], list[int]]]:
-    """Rows, some at a time, with the line on which each starts."""
-    rows, starts, cells, line = [], [], 0, 1
+def _simple_chunks(text: str, name: str, delimiter: str) -> Iterator[_Chunk]:
+    """Without quotes, splitting strings does what the csv module does in a third of the time."""
+    text = text.replace("\r\n", "\n").replace("\r", "\n")
+    start, line = 0, 1
+    while start < len(text):
+        end = text.find("\n", start + _CHUNK_CHARACTERS)
+        end = len(text) if end < 0 else end
+        rows = text[start:end].split("\n")
+        lengths = np.fromiter(map(len, rows), np.intp, len(rows))
+        if lengths.max() > _LONGEST_LINE:
+            raise InputError(f"{name}, line {line + lengths.argmax()}: {_TOO_LONG}")
+        if filled := list(filter(None, rows)):
+            widths = np.fromiter(map(str.count, filled, repeat(delimiter)), np.intp) + 1
+            cells = delimiter.join(filled).split(delimiter)
+            yield _Chunk(cells, widths, line + np.flatnonzero(lengths))
+        start, line = end + 1, line + len(rows)
+
+
+def _quoted_chunks(text: str, name: str, delimiter: str) -> Iterator[_Chunk]:
+    reader = _reader(text, delimiter, strict=True)
+    cells: list[str] = []
+    widths, lines, line = [], [], 1
     try:
         for row in reader:
             if row:
-                rows.append(row)
-                starts.append(line)
-                cells += len(row)
-                if cells > _CHUNK_CELLS:
-                    yield rows, starts
-                    rows, starts, cells = [], [], 0
+                cells += row
+                widths.append(len(row))
+                lines.append(line)
+                if len(cells) > _CHUNK_CELLS:
+                    yield _Chunk(cells, np.array(widths), np.array(lines))
+                    cells, widths, lines = [], [], []
             line = reader.line_num + 1
     except csv.Error as error:
-        if "limit" in str(error):
-            problem = "a cell or line is far too long, or a double quote is never closed"
-        else:
-            problem = (
-                "a double quote is never closed, or text follows it; put the whole cell in "
-                "double quotes and double those inside it"
-            )
+        problem = (
+            f"{_TOO_LONG}, or a double quote is never closed"
+            if "limit" in str(error)
+            else "a double quote is never closed, or text follows it; put the whole cell in "
+            "double quotes and double those inside it"
+        )
         raise csv.Error(f"{name}, line {line}: {problem}") from None
-    if rows:
-        yield rows, starts
+    if cells:
+        yield _Chunk(cells, np.array(widths), np.array(lines))
 
 
-def _block(rows: list[list[str]], lengths: NDArray[np.intp]) -> NDArray[np.object_]:
+def _block(chunk: _Chunk) -> NDArray[np.object_]:
     """The rows trimmed and padded. A column's repeats share one string, to save memory."""
-    texts = list(map(str.strip, chain.from_iterable(rows)))
-    if "'" in "".join(texts):
-        texts = list(map(unguard, texts))
-    block = np.full((len(rows), int(lengths.max())), "", object)
-    block[np.arange(block.shape[1]) < lengths[:, None]] = np.fromiter(texts, object, len(texts))
+    texts = map(str.strip, chunk.cells)
+    cells = np.fromiter(map(unguard, texts) if "'" in "".join(chunk.cells) else texts, object)
+    rows, width = len(chunk.widths), int(chunk.widths.max())
+    if len(cells) == rows * width:
+        block = cells.reshape(rows, width)
+    else:
+        block = np.full((rows, width), "", object)
+        block[np.arange(width) < chunk.widths[:, None]] = cells
     for column in block.T:
         if len(set(column[:1000])) < len(column[:1000]) // 2:
             codes, shared = pd.factorize(column)

@@ -99,7 +99,7 @@ def lay_out(grid: Grid, expected: Collection[str], options: ReadOptions) -> Tabl
     return Table(
         name=grid.name,
         headers=tuple(str(title) or f"column {at}" for at, title in enumerate(titles, 1)),
-        frame=pd.DataFrame(grid.cells[np.ix_(rows, columns)], dtype=object, copy=False),
+        frame=pd.DataFrame(_part(grid.cells, rows, columns), dtype=object, copy=False),
         labels=pd.Index(grid.lines[rows]),
         options=options,
         from_file=True,
@@ -108,3 +108,12 @@ def lay_out(grid: Grid, expected: Collection[str], options: ReadOptions) -> Tabl
         faults=faults,
         notes=grid.notes,
     )
+
+
+def _part(
+    cells: NDArray[np.object_], rows: NDArray[np.intp], columns: NDArray[np.intp]
+) -> NDArray[np.object_]:
+    """Some rows and columns, without a copy in the usual case that none between is left out."""
+    if len(rows) and rows[-1] - rows[0] + 1 == len(rows) and len(columns) == cells.shape[1]:
+        return cells[rows[0] : rows[-1] + 1]
+    return cells[np.ix_(rows, columns)]

@@ -38,6 +38,13 @@ def test_bad_rows_are_skipped_on_request_and_listed():
     assert [row.split("line ")[1][0] for row in rows.skipped] == list("56789")
 
 
+@pytest.mark.parametrize("name", ["a", '"a"'])
+def test_lines_are_counted_through_a_long_file(name):
+    content = "name,value\r\n" + f"{name},1.00000\r\n\r\n" * 120_000 + "b,hot"
+    with pytest.raises(InputError, match="line 240002,"):
+        values(content)
+
+
 def test_skipping_never_leaves_an_empty_table():
     with pytest.raises(InputError, match="hot"):
         values(column("hot"), skip_bad_rows=True)
@@ -158,6 +165,7 @@ def test_limits_are_enforced_under_a_cap_on_memory_and_time(tmp_path):
         b"value\n1e-999999999": "1,000 digits",
         b"value\n" + b"9" * 100_000: "1,000 digits",
         b"value\n" + b"9" * 1_000_000: "too long",
+        b'value\n"' + b"9\n" * 1_000_000: "never closed",
         b"1," * 10_000_000: "too long",
         b"1\n" * 6_000_000: "5,000,000 rows",
         b"a," * 20_000: "16,384 columns",
