@@ -20,6 +20,8 @@ Point: TypeAlias = list[int]
 #: Coordinate -> entry, without the zeros.
 Vector: TypeAlias = dict[int, int]
 
+#: Beyond this, a single reduction or linear program takes many seconds.
+MOST_DIMENSIONS = 160
 _LONG = 200_000  # Work that could overrun a time limit noticeably.
 
 
@@ -44,7 +46,7 @@ class Lattice:
     >>> from core.ilp.program import Row
     >>> coins = Program.of([0, 0], [9, 9], [Row.of({0: 3, 1: 5}, 19, 19)])
     >>> meter = Meter(Clock.start(None))
-    >>> lattice = Lattice.of(coins).without_equations(meter).reduced(meter)
+    >>> lattice = Lattice.of(coins).prepared(meter)
     >>> lattice.origin[:2], len(lattice.basis)
     ([3, 2], 1)
     """
@@ -105,6 +107,11 @@ class Lattice:
         """The points that lie exactly so many steps along the last basis vector."""
         origin = self.point([0] * (len(self.basis) - 1) + [steps])
         return replace(self, origin=origin, basis=self.basis[:-1])
+
+    def prepared(self, meter: Meter) -> "Lattice | None":
+        """Without equations and, unless it is too large, reduced; ``None`` if found empty."""
+        solved = self.without_equations(meter)
+        return solved.reduced(meter) if solved and len(solved.basis) <= MOST_DIMENSIONS else solved
 
     def without_equations(self, meter: Meter) -> "Lattice | None":
         """Solve in integers for every coordinate whose limits meet; ``None`` if that fails."""

@@ -15,7 +15,7 @@ from math import isqrt
 from typing import TypeAlias, TypeVar
 
 from core.clock import Clock
-from core.ilp.lattice import Lattice, Meter, Point
+from core.ilp.lattice import MOST_DIMENSIONS, Lattice, Meter, Point
 from core.ilp.lattice_beam import guess
 from core.ilp.lattice_simplex import Tableau
 from core.ilp.program import Integers, Objection, Program, dot, integers
@@ -23,8 +23,6 @@ from core.ilp.program import Integers, Objection, Program, dot, integers
 T = TypeVar("T")
 Pausing: TypeAlias = Generator[None, None, T]
 
-#: Beyond this, a single reduction or linear program takes many seconds.
-MOST_DIMENSIONS = 160
 _NODES_PER_DIMENSION = 30  # Shrinking the box costs about a tenth of this.
 _WIDEST_BEAM_BITS = 18
 
@@ -40,6 +38,8 @@ class LatticeSearch:
         Proven: no solution costs less.
     cutoff
         Only solutions that cost less than this are still of interest.
+    too_large
+        The equations have integer solutions, and in too many dimensions to go on.
 
     Examples
     --------
@@ -56,6 +56,7 @@ class LatticeSearch:
         lattice = Lattice.of(program)
         self.best: Integers | None = None
         self.bound, self.cutoff = lattice.low[-1], lattice.high[-1] + 1
+        self.too_large = False
         self._allowance = 0.0
         self._nodes = self._optimise(lattice)
 
@@ -71,19 +72,24 @@ class LatticeSearch:
         """Search on for about `work` microseconds. Raises `OutOfTimeError` when time is up."""
         self._allowance += work
         while not self.finished and self._meter.work < self._allowance:
-            if next(self._nodes, "over"):
+            if self.too_large:
                 return
+            next(self._nodes, None)
 
     def _optimise(self, given: Lattice) -> Pausing[None]:
         """Bisect on the cost, because each narrower range of costs needs its own basis."""
-        lattice = _prepared(given.costing(self.bound, self.cutoff - 1), self._meter)
+        lattice = given.costing(self.bound, self.cutoff - 1).without_equations(self._meter)
         if lattice is None:
             self.bound = self.cutoff
             return
         if len(lattice.basis) > MOST_DIMENSIONS:
+            self.too_large = True
             return
+        self._meter.spend(len(lattice.basis) ** 3 / 4)  # The reduction waits for a long turn.
+        yield
+        lattice = lattice.reduced(self._meter)
         if len(lattice.origin) - 1 in lattice.moving:
-            tableau = Tableau.of(lattice, self._meter)
+            tableau = yield from _tableau(lattice, self._meter)
             least, most, _ = tableau.span(len(lattice.basis) + len(lattice.moving) - 1, self._meter)
             self.narrow(lattice.origin[-1] + least, lattice.origin[-1] + most + 1)
         floor = self.bound
@@ -94,7 +100,7 @@ class LatticeSearch:
                 limit = (
                     floor + isqrt((limit - floor) * (self.bound - floor + 1)) if probe else limit
                 )
-            elif probe % 2:  # Solutions may be few, so every other probe tries to end the search.
+            elif probe % 4 == 3:  # A failed probe is dear, so most try to be the last one.
                 limit = (self.bound + limit) // 2
             x = yield from self._solution(lattice.costing(self.bound, limit))
             if x is None:
@@ -123,7 +129,7 @@ class LatticeSearch:
 def _find(given: Lattice, meter: Meter, *, guessing: bool) -> Pausing[Point | None]:
     """A point in the box, if there is one."""
     yield
-    lattice = _prepared(given, meter)
+    lattice = given.prepared(meter)
     if lattice is None or lattice.admits(lattice.origin):
         return lattice.origin if lattice else None
     size = len(lattice.basis)
@@ -132,7 +138,7 @@ def _find(given: Lattice, meter: Meter, *, guessing: bool) -> Pausing[Point | No
         if point := guess(lattice, 2**bits, meter):
             return point
 
-    tableau = Tableau.of(lattice, meter)
+    tableau = yield from _tableau(lattice, meter)
     for nodes, steps in enumerate(_descend(tableau, size, [], meter)):
         if steps is not None:
             return lattice.point(steps)
@@ -142,7 +148,7 @@ def _find(given: Lattice, meter: Meter, *, guessing: bool) -> Pausing[Point | No
     else:
         return None
 
-    lattice = _prepared((yield from _shrunk(lattice, tableau, meter)), meter)
+    lattice = (yield from _shrunk(lattice, tableau, meter)).prepared(meter)
     if lattice is None or lattice.admits(lattice.origin):
         return lattice.origin if lattice else None
     first, last, _ = Tableau.of(lattice, meter).span(len(lattice.basis) - 1, meter)
@@ -152,9 +158,11 @@ def _find(given: Lattice, meter: Meter, *, guessing: bool) -> Pausing[Point | No
     return None
 
 
-def _prepared(lattice: Lattice, meter: Meter) -> Lattice | None:
-    solved = lattice.without_equations(meter)
-    return solved.reduced(meter) if solved and len(solved.basis) <= MOST_DIMENSIONS else solved
+def _tableau(lattice: Lattice, meter: Meter) -> Pausing[Tableau]:
+    """Pay in advance for the first, cold linear programs, lest they overrun a short turn."""
+    meter.spend(len(lattice.basis) ** 3)
+    yield
+    return Tableau.of(lattice, meter)
 
 
 def _descend(

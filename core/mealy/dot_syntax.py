@@ -25,6 +25,7 @@ _TOKEN = re.compile(
     """,
     re.VERBOSE | re.DOTALL,
 )
+_CONTINUED = re.compile(r"(\\\\)|\\\n")
 _ANGLE = re.compile("[<>]")
 _KEYWORDS = {"strict", "graph", "digraph", "subgraph", "node", "edge"}
 
@@ -83,7 +84,7 @@ def _tokens(text: str, name: str) -> Iterator[_Token]:
             end = _end_of_html(text, at, f"{name}, line {line}")
             yield _Token("id", Html(text[at + 1 : end - 1]), line)
         elif found.lastgroup == "quoted":
-            yield _Token("id", piece[1:-1].replace("\\\n", ""), line)
+            yield _Token("id", _CONTINUED.sub(r"\1", piece[1:-1]), line)
         elif found.lastgroup == "mark" or piece.lower() in _KEYWORDS:
             yield _Token(piece.lower(), piece, line)
         elif found.lastgroup == "word":

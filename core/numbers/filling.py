@@ -7,14 +7,16 @@ costs a small multiple of the best of them. Work is counted, not timed: answers 
 import math
 import random
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import count
+from itertools import count, cycle
 
 from core import ilp
 from core.clock import Clock, OutOfTimeError
-from core.ilp.lattice_search import MOST_DIMENSIONS, LatticeSearch
+from core.ilp.lattice import MOST_DIMENSIONS
+from core.ilp.lattice_search import LatticeSearch
 from core.ilp.program import Integers
 from core.numbers.bitset import bitset_work, by_bitset
 from core.numbers.halves import by_halves, halves_reach
@@ -23,143 +25,128 @@ from core.numbers.multiset import total
 from core.numbers.narrowing import around_core, by_differencing
 
 _FIRST_WORK = 1000  # Microseconds, roughly.
-_LAST_LEVEL = 15
+_MOST_WORK = 10**12
 
 
 @dataclass(frozen=True)
 class Filling:
-    """The best choice found within the limits, and whether a better one is ruled out."""
+    """The best choice found, the knapsack that it is for, and whether a better one is ruled out."""
 
     choice: Choice | None
+    knapsack: Knapsack
     proven: bool
 
 
-def fill(knapsack: Knapsack, solver: str, clock: Clock) -> Filling:
-    """The largest sum within the knapsack's limits, as far as time allows.
+def fill(knapsacks: Sequence[Knapsack], solver: str, clock: Clock) -> Filling:
+    """The choice that leaves the least room in any of the knapsacks; the first wins a tie.
 
-    >>> fill(Knapsack.of({6: 9, 10: 9, 15: 9}, 0, 29), "auto", Clock.start(None))
-    Filling(choice={10: 1, 6: 3}, proven=True)
+    >>> fill([Knapsack.of({7: 9, 10: 9}, 0, 25)], "auto", Clock.start(None)).choice
+    {10: 1, 7: 2}
     """
-    if knapsack.low > min(knapsack.high, knapsack.total):
-        return Filling(None, proven=True)
-    if knapsack.low == knapsack.high and 2 * knapsack.high > knapsack.total:
-        rest = knapsack.total - knapsack.high
-        left = fill(Knapsack.of(knapsack.stock, rest, rest), solver, clock)
-        if left.choice is None:
-            return left
-        return replace(left, choice=dict(Counter(knapsack.stock) - Counter(left.choice)))
-
-    forced, rest_of_it = _forced(knapsack)
-    unit = math.gcd(*rest_of_it.stock) or 1
-    stock = {value // unit: copies for value, copies in rest_of_it.stock.items()}
-    race = _Race(Knapsack(stock, -(-rest_of_it.low // unit), rest_of_it.high // unit), clock)
+    races = [_Race(knapsack, clock) for knapsack in knapsacks]
     with suppress(OutOfTimeError):
-        race.run(solver)
-    if race.best is None:
-        return Filling(None, race.finished)
-    found = {value * unit: copies for value, copies in race.best.items()}
-    return Filling(dict(Counter(forced) + Counter(found)), race.finished)
-
-
-def _forced(knapsack: Knapsack) -> tuple[Choice, Knapsack]:
-    """Settle the largest values while fewer copies than fit could not be made up for."""
-    forced, low, high, smaller = {}, knapsack.low, knapsack.high, knapsack.total
-    for value, copies in knapsack.stock.items():
-        smaller -= value * copies
-        fitting = min(copies, high // value)
-        if fitting and smaller > value and (fitting - 1) * value + smaller >= low:
-            break
-        forced[value] = fitting
-        low, high = low - value * fitting, high - value * fitting
-    if not forced:
-        return forced, knapsack
-    rest = {value: copies for value, copies in knapsack.stock.items() if value not in forced}
-    return forced, Knapsack.of(rest, max(low, 0), high)
-
-
-def _ceiling(knapsack: Knapsack) -> int:
-    """No sum passes that of the largest items, taken as often as the smallest ones would fit."""
-    items, room = 0, knapsack.high
-    for value, copies in reversed([*knapsack.stock.items()]):
-        if value > room:
-            break
-        items += (fitting := min(copies, room // value))
-        room -= value * fitting
-    most = 0
-    for value, copies in knapsack.stock.items():
-        most, items = most + value * min(copies, items), items - copies
-        if items <= 0 or most >= knapsack.high:
-            break
-    return min(most, knapsack.high)
+        for race, turns in cycle([(race, race.turns(solver)) for race in races]):
+            room, winner = min((race.room, place) for place, race in enumerate(races))
+            for place, other in enumerate(races) if isinstance(room, int) else ():
+                other.leave_at_most(int(room) - (place >= winner or room == 0))
+            if all(race.finished for race in races):
+                break
+            if not race.finished:
+                clock.check()
+                next(turns)
+    leader = min(races, key=lambda race: race.room)
+    return Filling(leader.choice(), leader.given, all(race.finished for race in races))
 
 
 class _Race:
-    """The best choice so far, and what is left to look for: `wanted` holds the better sums."""
+    """One knapsack's best choice so far, and what is left to look for.
 
-    def __init__(self, knapsack: Knapsack, clock: Clock) -> None:
-        self.wanted = replace(knapsack, high=_ceiling(knapsack))
-        self.best: Choice | None = None
-        self._clock = clock
+    `_wanted` holds the better sums, in a knapsack from which forced choices and any common divisor
+    have been taken out.
+    """
+
+    def __init__(self, given: Knapsack, clock: Clock) -> None:
+        self.given, self._clock = given, clock
+        #: How far the best choice stays below the limit.
+        self.room: int | float = math.inf
+        self._forced, rest = given.without_forced()
+        self._unit, self._space = math.gcd(*rest.stock) or 1, rest.high
+        self._wanted = rest.divided(self._unit).capped()
+        self._best: Choice | None = None
         self._lattice: LatticeSearch | None = None
+        self._chance = random.Random(0)
+        self._offer(self._wanted.greedy())
 
     @property
     def finished(self) -> bool:
-        return self.wanted.low > self.wanted.high
+        return self._wanted.low > self._wanted.high
 
-    def run(self, solver: str) -> None:
-        self._offer(self.wanted.greedy())
-        if solver != "auto" and not self.finished:
-            program = _program(self.wanted)
-            outcome = ilp.solve(
-                program, self._clock.share(1 / 2), solver, effort=ilp.Effort(rounds=1)
-            )
-            self._offer(_choice(self.wanted, outcome.x))
+    def choice(self) -> Choice | None:
+        if self._best is None:
+            return None
+        found = {value * self._unit: copies for value, copies in self._best.items()}
+        return dict(Counter(self._forced) + Counter(found))
+
+    def leave_at_most(self, room: int) -> None:
+        low = -((room - self._space) // self._unit)
+        self._wanted = replace(self._wanted, low=max(self._wanted.low, low))
+
+    def turns(self, solver: str) -> Iterator[None]:
+        """Pause after each method's turn."""
+        if solver != "auto":
+            program, clock = _program(self._wanted), self._clock.share(1 / 2)
+            outcome = ilp.solve(program, clock, solver, effort=ilp.Effort(rounds=1))
+            self._offer(_choice(self._wanted, outcome.x))
+            yield
         for level in count():
+            work = min((_FIRST_WORK + len(self._wanted.stock)) * 4**level, _MOST_WORK)
             for method in (self._enumerate, self._difference, self._reduce_core, self._reduce):
-                if self.finished:
-                    return
-                self._clock.check()
-                method(_FIRST_WORK * 4 ** min(level, _LAST_LEVEL), random.Random(level))
+                method(work)
+                yield
 
     def _offer(self, choice: Choice | None) -> None:
-        if choice is not None and self.wanted.low <= total(choice) <= self.wanted.high:
-            self.best, self.wanted = choice, replace(self.wanted, low=total(choice) + 1)
+        if choice is not None and self._wanted.low <= (sum_ := total(choice)) <= self._wanted.high:
+            self._best, self.room = choice, self._space - sum_ * self._unit
+            self._wanted = replace(self._wanted, low=sum_ + 1)
 
-    def _enumerate(self, work: float, _: random.Random) -> None:
-        if (choice := _enumerated(self.wanted, work, self._clock)) is not None:
+    def _rule_out_above(self, high: int) -> None:
+        self._wanted = replace(self._wanted, high=min(self._wanted.high, high))
+
+    def _enumerate(self, work: float) -> None:
+        if (choice := _enumerated(self._wanted, work, self._clock)) is not None:
             self._offer(choice)
-            self.wanted = replace(self.wanted, high=total(choice))
+            self._rule_out_above(total(choice))
 
-    def _difference(self, work: float, chance: random.Random) -> None:
-        values, size = list(self.wanted.stock), halves_reach(self.wanted, work)
+    def _difference(self, work: float) -> None:
+        values, size = list(self._wanted.stock), halves_reach(self._wanted, work)
         if len(values) > size:
-            core = dict.fromkeys(chance.sample(values, min(len(values), int(work / 5))), 1)
+            core = dict.fromkeys(self._chance.sample(values, min(len(values), int(work / 5))), 1)
             exact = partial(_enumerated, work=work, clock=self._clock)
             method = partial(by_differencing, size=size, method=exact, clock=self._clock)
-            self._offer(around_core(self.wanted, core, method))
+            self._offer(around_core(self._wanted, core, method))
 
-    def _reduce_core(self, work: float, chance: random.Random) -> None:
+    def _reduce_core(self, work: float) -> None:
         """Search the lattice of as few values as should reach every sum near their middle."""
-        stock, core, bits = self.wanted.stock, {}, 0.0
-        for value in sorted(stock, key=lambda v: (-stock[v].bit_length(), chance.random())):
+        stock, core, bits = self._wanted.stock, {}, 0.0
+        for value in sorted(stock, key=lambda v: self._chance.random() - stock[v].bit_length()):
             core[value], bits = stock[value], bits + math.log2(stock[value] + 1)
             if len(core) > min(len(stock) * 3 / 4, MOST_DIMENSIONS / 2):
                 return
             if bits > math.log2(total(core)) + len(core) / 4 + math.log2(work):
                 break
-        self._offer(around_core(self.wanted, core, partial(_hit, work=work, clock=self._clock)))
+        self._offer(around_core(self._wanted, core, partial(_hit, work=work, clock=self._clock)))
 
-    def _reduce(self, work: float, _: random.Random) -> None:
-        size = len(self.wanted.stock)
-        if size > MOST_DIMENSIONS or work < size**2:
+    def _reduce(self, work: float) -> None:
+        wanted, size = self._wanted, len(self._wanted.stock)
+        if size > MOST_DIMENSIONS or work < 2 * size**2:
             return
-        search = self._lattice = self._lattice or LatticeSearch(_program(self.wanted), self._clock)
-        search.narrow(-self.wanted.high, 1 - self.wanted.low)
+        search = self._lattice = self._lattice or LatticeSearch(_program(wanted), self._clock)
+        search.narrow(-wanted.high, 1 - wanted.low)
         try:
-            search.advance(work * (4 if size < 16 else 1))
+            search.advance(work * (4 if size < 20 else 1))
         finally:
-            self._offer(_choice(self.wanted, search.best))
-            self.wanted = replace(self.wanted, high=min(self.wanted.high, -search.bound))
+            self._offer(_choice(wanted, search.best))
+            self._rule_out_above(-search.bound)
 
 
 def _enumerated(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:

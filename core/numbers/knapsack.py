@@ -1,7 +1,7 @@
 """The one form that subset sum and partition take: the largest reachable sum within limits."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TypeAlias
 
@@ -45,6 +45,43 @@ class Knapsack:
                 choice[value] = copies = min(count, room // value)
                 room -= value * copies
         return choice
+
+    def without_forced(self) -> tuple[Choice, "Knapsack"]:
+        """Settle the largest values while fewer copies than fit could not be made up for."""
+        forced, low, high, smaller = {}, self.low, self.high, self.total
+        for value, copies in self.stock.items():
+            smaller -= value * copies
+            fitting = min(copies, high // value)
+            if fitting and smaller > value and (fitting - 1) * value + smaller >= low:
+                break
+            forced[value] = fitting
+            low, high = low - value * fitting, high - value * fitting
+        if not forced:
+            return forced, self
+        rest = {value: copies for value, copies in self.stock.items() if value not in forced}
+        return forced, Knapsack.of(rest, max(low, 0), high)
+
+    def divided(self, unit: int) -> "Knapsack":
+        """The same knapsack, measured in a common divisor of the values."""
+        if unit == 1:
+            return self
+        stock = {value // unit: copies for value, copies in self.stock.items()}
+        return Knapsack(stock, -(-self.low // unit), self.high // unit)
+
+    def capped(self) -> "Knapsack":
+        """No sum passes that of the largest items, as many as there is room for of the smallest."""
+        items, room = 0, self.high
+        for value, copies in reversed([*self.stock.items()]):
+            if value > room:
+                break
+            items += (fitting := min(copies, room // value))
+            room -= value * fitting
+        most = 0
+        for value, copies in self.stock.items():
+            most, items = most + value * min(copies, items), items - copies
+            if items <= 0 or most >= self.high:
+                break
+        return replace(self, high=min(most, self.high))
 
 
 def bundles(count: int) -> Iterator[int]:

@@ -112,7 +112,7 @@ def partition(
         return Result(Status.INFEASIBLE, f"The total, {spell(whole)}, is odd.")
     signless = _Signless.of(multiset)
     half = whole // 2 + signless.offset
-    filling = fill(Knapsack.of(signless.stock, 0 if closest else half, half), solver, clock)
+    filling = fill([Knapsack.of(signless.stock, 0 if closest else half, half)], solver, clock)
     if filling.choice is None:
         if filling.proven:
             return Result(
@@ -169,20 +169,20 @@ def _nearest(
     """The subset for `target` or, if `closest`, the nearest to it; and whether that is proven."""
     signless = _Signless.of(multiset)
     stock, goal = signless.stock, target + signless.offset
+    rest = total(stock) - goal
+    # A sum just above the goal leaves out a sum just below the rest.
+    sides = {False: goal, True: rest}
     if not closest:
-        exact = fill(Knapsack.of(stock, max(goal, 0), goal), solver, clock)
-        subset = None if exact.choice is None else signless.subset(exact.choice)
-        if subset is not None and total(subset) != target:
-            raise AssertionError("the subset misses the target")
-        return subset, exact.proven
-    below = fill(Knapsack.of(stock, 0, max(goal, 0)), solver, clock.share(1 / 2))
-    assert below.choice is not None
-    choice, proven = below.choice, below.proven
-    if (shortfall := goal - total(choice)) > 0:
-        # A sum just above the goal leaves out a sum just below the rest.
-        rest = total(stock) - goal
-        above = fill(Knapsack.of(stock, max(0, rest - shortfall + 1), rest), solver, clock)
-        proven = proven and above.proven
-        if above.choice is not None:
-            choice = stock - Counter(above.choice)
-    return signless.subset(choice), proven or total(choice) == goal
+        sides.pop(goal <= rest)  # Choosing the smaller of the two is less work.
+    knapsacks = {
+        Knapsack.of(stock, 0 if closest else max(high, 0), high): is_left_out
+        for is_left_out, high in sides.items()
+    }
+    filling = fill([*knapsacks], solver, clock)
+    if filling.choice is None:
+        return None, filling.proven
+    choice = stock - Counter(filling.choice) if knapsacks[filling.knapsack] else filling.choice
+    subset = signless.subset(choice)
+    if not closest and total(subset) != target:
+        raise AssertionError("the subset misses the target")
+    return subset, filling.proven

@@ -1,0 +1,52 @@
+"""Each method on its own, since in a race the quickest one would hide the faults of the others."""
+
+from collections import Counter
+from functools import partial
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from core.clock import Clock
+from core.numbers.bitset import by_bitset
+from core.numbers.halves import by_halves
+from core.numbers.knapsack import Knapsack
+from core.numbers.narrowing import around_core, by_differencing
+from tests.core.numbers.test_sums import all_sums, total
+
+CLOCK = Clock.start(None)
+
+
+@st.composite
+def knapsacks(draw, largest, copies, variety=5):
+    counts = st.integers(1, copies)
+    stock = draw(st.dictionaries(st.integers(1, largest), counts, min_size=1, max_size=variety))
+    return Knapsack.of(stock, 0, draw(st.integers(min(stock), total(stock))))
+
+
+def assert_best(choice, knapsack):
+    assert min(choice.values(), default=0) >= 0
+    assert Counter(choice) <= Counter(knapsack.stock)
+    assert total(choice) == max(each for each in all_sums(knapsack.stock) if each <= knapsack.high)
+
+
+@settings(max_examples=200)
+@given(knapsacks(9, 70, variety=3) | knapsacks(500, 3))
+def test_the_bitset_finds_the_largest_sum(knapsack):
+    assert_best(by_bitset(knapsack, CLOCK), knapsack)
+
+
+@settings(max_examples=200)
+@given(knapsacks(50, 9) | knapsacks(10**25, 3), st.sampled_from([1, 3, 30]))
+def test_halves_find_the_largest_sum_or_decline(knapsack, work):
+    assert_best(by_halves(knapsack, 10**5, CLOCK), knapsack)
+    if (choice := by_halves(knapsack, work, CLOCK)) is not None:
+        assert_best(choice, knapsack)
+
+
+@settings(max_examples=200)
+@given(knapsacks(1000, 3, variety=12), st.integers(1, 4))
+def test_differencing_stays_within_the_stock_and_the_limit(knapsack, size):
+    method = partial(by_differencing, size=size, method=Knapsack.greedy, clock=CLOCK)
+    choice = around_core(knapsack, dict.fromkeys(knapsack.stock, 1), method)
+    assert Counter(choice) <= Counter(knapsack.stock)
+    assert total(choice) <= knapsack.high
