@@ -109,12 +109,18 @@ def to_float(number: Fraction) -> float:
         raise InputError(f"plan: it comes to {show(number)}, which is too large") from None
 
 
+def narrowed(integers: Whole) -> NDArray[Any]:
+    """In machine words if they fit, for quick sorting and comparing."""
+    try:
+        return integers.astype(np.int64)
+    except OverflowError:
+        return integers
+
+
 def order_by(*keys: NDArray[Any]) -> Indices:
     """The stable order by the first key, then the second, and so on."""
-    try:
-        return np.lexsort([key.astype(np.int64) for key in reversed(keys)])
-    except OverflowError:
-        return np.lexsort([np.unique(key, return_inverse=True)[1] for key in reversed(keys)])
+    ranks = [np.unique(key, return_inverse=True)[1] if key.dtype == object else key for key in keys]
+    return np.lexsort(ranks[::-1])
 
 
 def _ratio(value: Fraction | Moment | None) -> tuple[int, int]:

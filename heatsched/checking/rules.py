@@ -9,7 +9,15 @@ import pandas as pd
 
 from core.tables import show
 from core.tables.exact import quote
-from heatsched.checking.amounts import Indices, Mask, Whole, common_denominator, order_by, to_float
+from heatsched.checking.amounts import (
+    Indices,
+    Mask,
+    Whole,
+    common_denominator,
+    narrowed,
+    order_by,
+    to_float,
+)
 from heatsched.checking.heating import SPARE_BITS, Law, replay
 from heatsched.checking.runs import Runs, identities
 from heatsched.checking.verdict import Kind, Time
@@ -41,9 +49,9 @@ def windows(runs: Runs) -> Iterator[Breach]:
 
 
 def one_job_a_machine(runs: Runs) -> Iterator[Breach]:
-    line = runs.timeline
+    line, starts, ends = runs.timeline, narrowed(runs.start), narrowed(runs.end)
     for lane in runs.lanes:
-        for at in np.flatnonzero(runs.start[lane[1:]] < runs.end[lane[:-1]])[:1]:
+        for at in np.flatnonzero(starts[lane[1:]] < ends[lane[:-1]])[:1]:
             other, run = lane[at : at + 2].tolist()
             start, free = runs.start[run], runs.end[other]
             words = (
@@ -84,8 +92,8 @@ def whole_jobs(runs: Runs, *, pauses: bool) -> Iterator[Breach]:
     pieces = np.flatnonzero(is_short | (is_open & (names >= 0)))
     if not len(pieces):
         return
-    durations = pd.factorize(runs.duration[pieces])[0]
-    order = order_by(names[pieces], durations, runs.end[pieces])
+    durations = pd.factorize(narrowed(runs.duration)[pieces])[0]
+    order = order_by(names[pieces], durations, narrowed(runs.end)[pieces])
     pieces = pieces[order]
     is_first = np.r_[True, (np.diff(names[pieces]) != 0) | (np.diff(durations[order]) != 0)]
     group, firsts = np.cumsum(is_first) - 1, np.flatnonzero(is_first)
@@ -94,10 +102,10 @@ def whole_jobs(runs: Runs, *, pauses: bool) -> Iterator[Breach]:
     total, needed = np.add.reduceat(lengths[pieces], firsts), runs.duration[lasts]
     is_timed, each = needed > 0, np.maximum(needed, 1)
     copies, spare = np.where(is_timed, total // each, 1), total % each
-    fills_slots = (total > 0) & (total % (-(-each // slot) * slot) == 0)
+    fills_slots = total % (-(-each // slot) * slot) == 0
     # Time to spare is no fault, unless the last piece is all spare: then it began another job.
-    is_unfinished = is_timed & ~fills_slots & (spare >= lengths[lasts]) & (total > 0)
-    for at in _earliest(is_unfinished | (is_timed & (total == 0)), runs.end[lasts]):
+    is_unfinished = (total < needed) | (is_timed & ~fills_slots & (spare >= lengths[lasts]))
+    for at in _earliest(is_unfinished, runs.end[lasts]):
         yield _too_short(runs, int(lasts[at]), spare[at], "")
     if len(runs.lanes) > 1:
         busy = lengths[pieces] > 0
@@ -115,11 +123,12 @@ def temperatures(runs: Runs, settings: Settings) -> tuple[Fraction, list[Breach]
     scale <<= SPARE_BITS
     zero, idle, first = (int(mark * scale) for mark in marks)
     law, loads = Law(line.slot, settings.decay), heat.over(scale) - zero
+    starts, ends = narrowed(runs.start), narrowed(runs.end)
     peak, breaches = first - zero, []
     for lane in runs.lanes:
         # Idling and running take turns. Where runs overlap, the later one takes over.
-        edges = np.zeros(2 * len(lane) + 1, object)
-        edges[1::2], edges[2::2] = runs.start[lane], runs.end[lane]
+        edges = np.zeros(2 * len(lane) + 1, ends.dtype)
+        edges[1::2], edges[2::2] = starts[lane], ends[lane]
         edges[2:-1:2] = np.minimum(edges[2:-1:2], edges[3::2])
         heats = np.full(2 * len(lane), idle - zero, object)
         heats[1::2] = loads[lane]
@@ -130,17 +139,18 @@ def temperatures(runs: Runs, settings: Settings) -> tuple[Fraction, list[Breach]
         if excess is None:
             continue
         step = steps[excess.step]
-        run, end = int(lane[step // 2]), edges[step + 1]
-        wait = min(law.ticks_to_limit(excess.before, heats[step]), lengths[step])
+        run, (begin, end) = int(lane[step // 2]), edges[step : step + 2].tolist()
+        wait = min(law.ticks_to_limit(excess.before, heats[step]), end - begin)
         reached = limit + Fraction(excess.after, scale)
         shown = show(reached, 6)
+        about = min(begin + round(Fraction(wait, line.slot), 2) * line.slot, end)
         words = (
             f"overheats{_on(runs, run).removeprefix(' on') or ' the machine'}: it passes the limit "
-            f"of {show(limit)} at about {line.show(min(edges[step] + _rounded(wait, line.slot), end))} and "
+            f"of {show(limit)} at about {line.show(about)} and "
             f"is {'just above it' if shown == show(limit, 6) else f'at {shown}'} by "
             f"{line.show(end)}"
         )
-        when = edges[step] + wait
+        when = begin + wait
         breaches.append(Breach("overheating", when, run, words, to_float(reached), to_float(limit)))
     return limit + Fraction(peak, scale), breaches
 
@@ -151,12 +161,12 @@ def job_name(runs: Runs, run: int) -> str:
 
 def _in_two_places(runs: Runs, pieces: Indices, group: Indices, copies: Whole) -> Iterator[Breach]:
     """Sweep each group's ends and starts, ends first, counting the pieces under way."""
-    moments = np.concatenate([runs.end[pieces], runs.start[pieces]])
+    moments = np.concatenate([narrowed(runs.end)[pieces], narrowed(runs.start)[pieces]])
     order = order_by(np.tile(group, 2), moments)
     under_way = np.cumsum(np.where(order < len(pieces), -1, 1))
     events, line = order % max(len(pieces), 1), runs.timeline
-    for at in _earliest(under_way > copies[group[events]], moments[order]):
-        run, now = int(pieces[events[at]]), moments[order[at]]
+    for at in _earliest(under_way > narrowed(copies)[group[events]], moments[order]):
+        run, now = int(pieces[events[at]]), int(moments[order[at]])
         rivals = pieces[(group == group[events[at]]) & (pieces != run)]
         other = int(rivals[(runs.start[rivals] <= now) & (now < runs.end[rivals])][0])
         free = runs.end[other]
@@ -182,10 +192,6 @@ def _earliest(is_bad: Mask, times: Whole) -> list[int]:
     """The position of the earliest bad entry, if there is one."""
     bad = np.flatnonzero(is_bad)
     return [int(bad[times[bad].argmin()])] if len(bad) else []
-
-
-def _rounded(ticks: Fraction, slot: int) -> Fraction:
-    return round(Fraction(ticks, slot), 2) * slot
 
 
 def _on(runs: Runs, run: int) -> str:

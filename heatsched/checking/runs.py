@@ -14,7 +14,7 @@ from core.tables import Column, Parsed, Rows, Table, accept, numbers, show, time
 from core.tables.clocks import Moment
 from core.tables.exact import AmbiguousError, CellError, quote
 from core.tables.units import SECONDS
-from heatsched.checking.amounts import Amounts, Indices, Mask, Whole, at_once, order_by
+from heatsched.checking.amounts import Amounts, Indices, Mask, Whole, at_once, narrowed, order_by
 from heatsched.checking.timeline import Timeline
 from heatsched.settings import Settings
 from heatsched.units import DEGREES, WATTS
@@ -50,7 +50,7 @@ class Runs:
         """For each machine, the runs that take time, by start."""
         busy = np.flatnonzero(self.end > self.start)
         machine = np.zeros_like(busy) if self.machines is None else identities(self.machines)[busy]
-        order = order_by(machine, self.start[busy])
+        order = order_by(machine, narrowed(self.start)[busy])
         lanes = np.split(busy[order], np.flatnonzero(np.diff(machine[order])) + 1)
         return lanes if len(busy) else []
 

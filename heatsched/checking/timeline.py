@@ -1,7 +1,9 @@
 """Puts a plan's numbers, lengths of time and timestamps on one axis of whole ticks."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
@@ -69,8 +71,9 @@ class Timeline:
         error = nearest - ticks
         lost = column.dated & (error > 0) & (error * NANOSECONDS < self.per_unit)
         for row in np.flatnonzero(~column.dated & (error != 0) & (abs(error) << 51 < ticks)):
-            written = Fraction(repr(to_float(Fraction(nearest[row], self.per_unit))))
-            lost[row] = written * self.per_unit == ticks[row]
+            with suppress(OverflowError):
+                top, bottom = Decimal(repr(nearest[row] / self.per_unit)).as_integer_ratio()
+                lost[row] = top * self.per_unit == ticks[row] * bottom
         return np.where(lost, nearest, ticks)
 
     def length(self, ticks: int | Fraction) -> int | float:

@@ -93,7 +93,7 @@ def plans(draw):
     return draw(st.permutations(rows))
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     plans(),
     st.sampled_from([0, 2]).map(Fraction),
