@@ -22,8 +22,8 @@ _MOST_MACHINES = 32
 _BINS = 400
 _CURVE_POINTS = 4000
 _HEAT_COLOURS = ["#3b7fbd", "#8fc1dd", "#f7e08b", "#f29a4a", "#cf3a30"]
-_CURVE_COLOURS = ["#4c78a8", *qualitative.T10[1:2], *qualitative.T10[3:]]
-_LIMIT_COLOUR = "#d62728"
+_CURVE_COLOURS = ["#4a8bcf", *qualitative.T10[1:2], *qualitative.T10[3:]]
+_LIMIT_COLOUR = "#e5484d"
 
 
 def draw(listing: Listing, window: Window, title: str) -> go.Figure:

@@ -14,7 +14,7 @@ def draw(table: pd.DataFrame) -> go.Figure:
         customdata=solved["status"],
         name="Best plan",
         mode="lines+markers",
-        line_color="#4c78a8",
+        line_color="#4a8bcf",
         hovertemplate="Limit %{x}: %{y:,} (%{customdata})<extra></extra>",
     )
     if (solved["bound"] != solved["makespan"]).any():
@@ -32,7 +32,7 @@ def draw(table: pd.DataFrame) -> go.Figure:
             text=unsolved["status"],
             name="No plan",
             mode="markers",
-            marker={"symbol": "x", "color": "#d62728", "size": 9},
+            marker={"symbol": "x", "color": "#e5484d", "size": 9},
             hovertemplate="Limit %{x}: %{text}<extra></extra>",
         )
     figure.update_layout(
