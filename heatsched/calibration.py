@@ -170,6 +170,8 @@ def _given_load(load: Sequence[object], log: Log) -> Load:
     for edge in load:
         time = exact_time(edge, "load")
         if isinstance(time, Moment):
+            if log.origin is None:
+                raise InputError(f"load: {quote(edge)} is a timestamp, but the log has none")
             time = read_time(edge, "load", log.origin)
         edges.append(float(min(max(time, -_FAR), _FAR)))
     start, end = edges

@@ -1,4 +1,4 @@
-"""Hands a user's column on to a result: as it was given, but with a file's numbers as numbers."""
+"""Hands a user's column on to a result: as it was given, but with a file's values typed."""
 
 import re
 from collections.abc import Sequence
@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 
 from core.tables.arrow import compute, pa
 from core.tables.cells import Parsed, Rows
+from core.tables.clocks import Moment
 from core.tables.headers import split_unit
+from core.tables.spelling import cell_text
 from core.tables.table import Table, distinct
 from core.tables.units import Units
 
@@ -31,27 +33,50 @@ def carried(
     """The accepted rows of a column.
 
     A DataFrame's column keeps its type. A file's column becomes numeric if that changes no cell's
-    spelling or, for a column that was `parsed` with `units`, no cell's value.
+    spelling. One that was `parsed`, with `units`, becomes numbers or timestamps if that changes no
+    cell's value, so the result can be read again without the file's reading options.
     """
     series = table.series(column)
     if rows.skipped:
         series = series.iloc[rows.kept].reset_index(drop=True)
     if not table.from_file or series.empty:
         return series
-    if table.delimiter is None and pd.api.types.infer_dtype(series) != "string":
-        return series.mask(series == "", None).infer_objects()
-    if parsed is None:
+    numbers = None
+    if parsed is not None:
+        cells = parsed.cells.take(rows.kept) if rows.skipped else parsed.cells
+        values = rows.of(parsed).values
+        if (stamps := _timestamps(values)) is not None:
+            return pd.Series(stamps.take(cells.codes))
+        scale = units.scale(split_unit(table.headers[column], units)[1]) if units else None
+        texts = cells.values if table.delimiter else cells.map(cell_text).values
+        numbers = _parsed_numbers(texts, values, scale or Fraction(1))
+    elif table.delimiter or pd.api.types.infer_dtype(series) == "string":
         cells = distinct(series)
         numbers = _plain_numbers(cells.values, keep_spelling=True)
-    else:
-        cells = parsed.cells.take(rows.kept) if rows.skipped else parsed.cells
-        scale = units.scale(split_unit(table.headers[column], units)[1]) if units else None
-        numbers = _parsed_numbers(cells.values, rows.of(parsed).values, scale or Fraction(1))
     if numbers is None:
-        return series
+        return series if table.delimiter else _with_blanks(series)
     if (numbers == numbers.round()).all() and np.abs(numbers).max() < 10**_EXACT_IN_A_FLOAT:
         return pd.Series(numbers.astype(np.int64)[cells.codes])
     return pd.Series(numbers[cells.codes])
+
+
+def _with_blanks(series: "pd.Series[Any]") -> "pd.Series[Any]":
+    """A workbook's column, in the type that its filled cells share."""
+    if pd.api.types.infer_dtype(series) == "string":
+        return series
+    return series.mask(series == "", None).infer_objects()
+
+
+def _timestamps(values: Sequence[object]) -> pd.DatetimeIndex | None:
+    """The values, if all are blank or moments in one time zone."""
+    if set(map(type, values)) - {type(None)} != {Moment}:
+        return None
+    zone, *others = {value.zone for value in values if isinstance(value, Moment)}
+    if others:
+        return None
+    since = [value.nanoseconds if isinstance(value, Moment) else "NaT" for value in values]
+    stamps = pd.DatetimeIndex(np.array(since, "datetime64[ns]"))
+    return stamps if zone is None else stamps.tz_localize("UTC").tz_convert(zone)
 
 
 def _plain_numbers(cells: Sequence[Any], keep_spelling: bool) -> NDArray[np.float64] | None:
@@ -81,7 +106,7 @@ def _parsed_numbers(
         return None
     numbers = []
     for text, value in zip(cells, values, strict=True):
-        if text is None:
+        if not text:
             numbers.append(np.nan)
             continue
         if not isinstance(value, Fraction):

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from datetime import UTC, date, datetime, time, timedelta, tzinfo
+from datetime import UTC, date, datetime, time, timedelta, timezone, tzinfo
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -184,7 +184,10 @@ def _spelled(text: str) -> Moment | None:
             one, other = (dateutil.parse(text, default=datetime(n, n, n)) for n in (4, 8))
         except (ValueError, ArithmeticError, dateutil.UnknownTimezoneWarning):
             return None
-    return _moment(one) if one == other else None
+    if one != other:
+        return None
+    offset = one.utcoffset()
+    return _moment(one if offset is None else one.replace(tzinfo=timezone(offset)))
 
 
 def _moment(stamp: datetime) -> Moment:

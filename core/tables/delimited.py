@@ -69,6 +69,10 @@ def read_delimited(text: str, name: str, expected: Collection[str], options: Rea
 def _detect(sample: str, name: str, expected: Collection[str], options: ReadOptions) -> str:
     scores = {mark: _score(sample, mark, expected) for mark in ("\t", ";", "|", ",", _WHOLE_LINES)}
     best = max(scores, key=scores.__getitem__)
+    if best == _WHOLE_LINES and not scores[best][0]:
+        matches, wide, even = _score(sample, " ", expected)
+        if matches > 0 and wide and even == 1:
+            return " "
     if best == "," and not scores[best][0]:
         lines = [line.strip() for line in sample.splitlines()[:SAMPLE_ROWS] if line.strip()]
         if all(_is_one_number(line) for line in lines[not is_value(lines[0]) :]):

@@ -17,6 +17,7 @@ from core.tables.table import Table
 
 #: The header is looked for among this many filled rows.
 SAMPLE_ROWS = 100
+_WIDEST_SEARCH = 500
 
 _VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/'\s+\-eE]*(?:°?\s?[^\W\d_]{1,3})?")
 
@@ -59,10 +60,17 @@ def find_start(rows: Sequence[Sequence[object]], expected: Collection[str]) -> S
         values = sum(map(is_value, cells))
         if values == len(cells) >= usual:
             break  # Whatever follows a row of data is no header.
-        texts = (cell for cell in cells[:200] if isinstance(cell, str))
-        if matches := sum(not possible_keys(text).isdisjoint(expected) for text in texts):
+        named = [
+            column
+            for column, cell in enumerate(rows[at][:_WIDEST_SEARCH])
+            if isinstance(cell, str) and cell and not possible_keys(cell).isdisjoint(expected)
+        ]
+        if named:
             wide = len(cells) > 1 or usual == 1
-            candidates.append((wide, not values, matches, len(cells), -at))
+            candidates.append((wide, not values, len(named), len(cells), -at))
+            below = rows[at + 1] if at + 1 < len(rows) else ()
+            if wide and not values and any(is_value(below[c]) for c in named if c < len(below)):
+                break  # A table has begun, whatever better header a second one may have.
     if candidates:
         wide, _, matches, _, above = max(candidates)
         if wide or not any(len(cells) > 1 and not any(map(is_value, cells)) for cells in filled):
@@ -82,6 +90,7 @@ def lay_out(grid: Grid, expected: Collection[str], options: ReadOptions) -> Tabl
     if not len(rows):
         raise InputError(f"{grid.name}: the file is empty")
     start = find_start(grid.cells[rows[:SAMPLE_ROWS]].tolist(), expected)
+    notes = (*grid.notes, *_passed_over(grid, rows[: start.row], rows[start.row]))
     first, rows = rows[start.row], rows[start.row + start.is_header :]
     if grid.keeps_blank_rows:
         rows = np.arange(first + start.is_header, len(filled))
@@ -106,8 +115,21 @@ def lay_out(grid: Grid, expected: Collection[str], options: ReadOptions) -> Tabl
         headerless=not start.is_header,
         delimiter=grid.delimiter,
         faults=faults,
-        notes=grid.notes,
+        notes=notes,
     )
+
+
+def _passed_over(grid: Grid, titles: NDArray[np.intp], header: int) -> list[str]:
+    """A note if the title has the shape of data, as when a header was sorted in among its rows."""
+    shape = grid.cells[header] != ""
+    for row in titles:
+        if ((grid.cells[row] != "") == shape).all() and any(map(is_value, grid.cells[row])):
+            word = "line" if grid.delimiter else "row"
+            return [
+                f"{grid.name}: the header is on {word} {grid.lines[header]}, and all above it "
+                "was taken for a title."
+            ]
+    return []
 
 
 def _part(

@@ -178,13 +178,20 @@ def test_a_files_names_and_other_columns_come_back_unchanged():
     [
         "heat;Duration (min);n\n1;1,50;7\n2;1.000,0;8",
         "heat;Duration (min);n\n1;1.5;7\n2;1000.000000;8",
-        workbook(S=[["heat", "Duration (min)", "n"], [1, 1.5, 7], [2, 1000, 8]]),
+        workbook(S=[["heat", "Duration (min)", "n"], [1, "1,5", 7], [2, 1000, 8]]),
     ],
     ids=["commas", "points", "xlsx"],
 )
 def test_a_files_numbers_are_carried_as_numbers_in_their_own_unit(content):
     expected = pd.DataFrame({"Duration (min)": [1.5, 1000], "n": [7, 8]})
     pd.testing.assert_frame_equal(read(content).extra, expected)
+
+
+@pytest.mark.parametrize("zone", ["", "+01:00"])
+@pytest.mark.parametrize("day", ["04/03/2026", "4 Mar 2026"])
+def test_a_files_timestamps_are_carried_in_a_form_that_needs_no_option(day, zone):
+    jobs = read(f"heat,release\n1,{day} 9:00{zone}\n1,", reading=ReadOptions(date_order="dmy"))
+    assert csv_text(jobs.extra) == f"release\n2026-03-04 09:00:00{zone}\n\n"
 
 
 def test_carrying_changes_no_value():

@@ -26,6 +26,7 @@ FORMS = {
     "no last line end": CLEAN.strip(),
     "DOS end mark": CLEAN + "\x1a",
     "tabs": CLEAN.replace(",", "\t"),
+    "spaces": CLEAN.replace(",", "   "),
     "pipes": CLEAN.replace(",", "|"),
     "semicolons and decimal commas": CLEAN.replace(",", ";").replace(".", ","),
     "quoted decimal comma": CLEAN.replace("1.5", '"1,5"'),
@@ -72,6 +73,15 @@ def test_one_column(content, expected):
 def test_no_cell_of_a_lone_column_is_passed_over(content):
     with pytest.raises(InputError, match=r"not a number|blank"):
         values(content)
+
+
+def test_a_second_table_does_not_turn_the_first_into_a_title():
+    with pytest.raises(InputError, match="line 4"):
+        values("id,value\na,1\n\nname,value\nb,2\n")
+
+
+def test_data_above_the_header_is_not_passed_over_in_silence():
+    assert "header is on line 2" in table("a,1\nname,value\nz,2\n").notes[0]
 
 
 def test_headerless_commas_may_part_cells_or_decimals():
