@@ -61,7 +61,7 @@ def pair_up(
     names, texts = _texts(table, name_column), _texts(table, composition_column)
     rows_of = defaultdict(list)
     for row, name in enumerate(names):
-        rows_of[name].append(row)
+        rows_of[_key(name)].append(row)
     rows_of.pop("", None)
 
     def pair(title: str, spectrum: Spectrum | None, row: int, fault: str = "") -> Pair:
@@ -71,7 +71,7 @@ def pair_up(
             fault = f"{table.place(row, composition_column)}: the cell is blank"
         return Pair(title, spectrum, row, texts[row], fault)
 
-    keys = [(e.params.get("SCANS", "") if by_scan else e.title).strip() for e in entries]
+    keys = [_key(e.params.get("SCANS", "") if by_scan else e.title) for e in entries]
     repeats, seen = Counter(keys), Counter[str]()
     pairs = []
     for key, entry in zip(keys, entries, strict=True):
@@ -97,6 +97,11 @@ def pair_up(
     kept = [column for column in range(len(table.headers)) if column not in taken]
     others = table.frame.iloc[:, kept].set_axis([table.headers[at] for at in kept], axis="columns")
     return Pairing(pairs, others, table.notes)
+
+
+def _key(name: str) -> str:
+    """A name without regard to its spacing, which spreadsheets and web pages change."""
+    return " ".join(name.split())
 
 
 def _texts(table: Table, column: int) -> list[str]:

@@ -57,6 +57,10 @@ def test_scan_numbers_can_stand_for_titles():
     ]
 
 
+def test_spacing_in_a_title_does_not_matter():
+    assert sequence_all(SAMPLE, {" synthetic\xa06": "FGGMY"})[5].sequence == "YGGFM"
+
+
 def test_repeated_titles():
     one = read_mgf(SAMPLE)[5]
     table = pd.DataFrame({"title": one.title, "composition": ["FGGMY", "FGGMW"]})
