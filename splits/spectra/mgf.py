@@ -1,7 +1,6 @@
 """Reads Mascot generic format: blocks of ``KEY=value`` lines and peaks.
 
-pyteomics and its like stop at the first fault and do not say where it is. Here each block is
-parsed on its own, so a fault names its line and need not cost the other spectra.
+Each block is parsed on its own, so a fault names its line and need not cost the other spectra.
 """
 
 import re
