@@ -34,8 +34,9 @@ def open_plan(
 
     named = {role: _named(table, role, str(header)) for role, header in columns.items()}
     roles = {role: column for role, column in named.items() if column is not None}
+    unwanted = ("weight", "power") if "heat" in columns else ("weight",)
     for role, names in _ROLES.items():
-        if role not in roles and role != "weight":
+        if role not in roles and role not in unwanted:
             column = table.find(*names, units=_UNITS.get(role))
             if column is not None and column not in roles.values():
                 roles[role] = column

@@ -126,6 +126,12 @@ def test_the_columns_given_to_schedule_will_do():
     assert kind(plan.assign(heat=30), columns=columns) == "overheating"
 
 
+def test_naming_the_heat_leaves_a_power_column_alone():
+    arguments = {"columns": {"heat": "load"}, "degrees_per_watt": 1}
+    plan = schedule(pd.DataFrame({"load": 15, "power": ["mains", "battery"]}), 10, **arguments)
+    assert check(plan, 10, **arguments).peak == plan.peak
+
+
 def test_an_empty_plan_holds():
     verdict = check(csv("job,start,heat"), 10, start=4, deadline="2026-01-05")
     assert (bool(verdict), verdict.peak, verdict.makespan) == (True, 4, 0)
