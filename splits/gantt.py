@@ -37,9 +37,9 @@ def two_lanes(
         title = f"{len(shown):,} of {title}"
     if len(shown) > _MOST_BARS:
         trace = _groups(shown, noun)
-        remark = (
-            f"Each bar is a group of {noun}s. Give gantt() a start and an end to see single ones."
-        )
+        remark = f"Each bar is a group. Give gantt() a start and an end to see single {noun}s."
+        if loose := int((~shown["settled"]).sum()):
+            remark += f" {counted(loose, noun)} could be otherwise."
     else:
         trace = _singles(shown, noun, np.unique(bars["length"]))
         remark = "" if shown["settled"].all() else f"Hatched {noun}s could be otherwise."

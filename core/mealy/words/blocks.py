@@ -61,7 +61,7 @@ def solve_blocks(
         letters,
         costs=np.zeros(len(arcs), np.int64),
         start=_HUB,
-        final=np.arange(1 + targets.max(initial=0)) == _HUB,
+        final=np.arange(1 + np.maximum(sources, targets).max(initial=0)) == _HUB,
         census=(*left, *(Range(times, times) for times in kinds.values())),
     )
     flow = cheapest_walk(network, clock, solver, Effort(rounds=rounds))

@@ -23,11 +23,14 @@ _RESOLUTION = 2**30
 _INSIDE = 1e-9
 
 
-def price(trellis: Trellis, clock: Clock) -> Iterator[int | Path | None]:
-    """Yields the work of each pass, then a path near the census, or ``None`` if none meets it."""
+def price(
+    trellis: Trellis, random: np.random.Generator, clock: Clock
+) -> Iterator[int | Path | None]:
+    """Yields the work of each pass, then endless blends, or ``None`` if the census is refuted."""
     tally = trellis.tally
     low, high = tally.unpack([trellis.low, trellis.high])
-    vectors = list({e.vector for step in _kinds(trellis) for es in step.values() for e in es})
+    is_limited = high < tally.largest
+    vectors = trellis.vectors()
     letters = tally.unpack(vectors)
 
     def dearest(prices: NDArray[np.int64]) -> _Policy:
@@ -38,16 +41,13 @@ def price(trellis: Trellis, clock: Clock) -> Iterator[int | Path | None]:
     tried = [np.zeros(tally.fields, np.int64)]
     columns: list[NDArray[np.int64]] = []
     while True:
-        counts = tally.unpack([sum([edge.vector for edge in _follow([dearest(tried[-1])], [0])])])[
-            0
-        ]
+        path = _follow([dearest(tried[-1])], [0] * len(trellis.steps))
+        counts = tally.unpack([sum([edge.vector for edge in path])])[0]
         shortfall = np.where(tried[-1] > 0, low, high) - counts
         if tried[-1].astype(object) @ shortfall.astype(object) > 0:
             yield None
             return
-        column = np.concatenate(
-            [low - counts, np.maximum(counts - high, -(counts + len(trellis.steps)))]
-        )
+        column = np.concatenate([low - counts, (counts - high) * is_limited])
         is_new = not any(np.array_equal(column, known) for known in columns)
         columns.append(column)
         shares, outside = _project(np.array(columns).T / np.sqrt(len(trellis.steps)))
@@ -57,15 +57,14 @@ def price(trellis: Trellis, clock: Clock) -> Iterator[int | Path | None]:
         tried.append(np.rint(prices / np.abs(prices).max() * _RESOLUTION).astype(np.int64))
         yield trellis.size
 
-    # Many short turns, so that each path's share is drawn from all along the word.
     used = np.flatnonzero(shares)
-    turns = np.arange(int(np.sqrt(len(trellis.steps))) + 1) * (np.sqrt(5) - 1) / 2 % 1
-    order = np.searchsorted(np.cumsum(shares[used])[:-1] / shares.sum(), turns)
-    yield _follow([dearest(tried[number]) for number in used], order.tolist())
-
-
-def _kinds(trellis: Trellis) -> list[dict[int, list[Edge]]]:
-    return list({id(step): step for step in trellis.steps}.values())
+    policies = [dearest(tried[number]) for number in used]
+    borders = np.cumsum(shares[used])[:-1] / shares.sum()
+    while True:
+        # Each path's share is drawn from all along the word, in few laps since changes cost.
+        laps = np.ceil(len(trellis.steps) ** (random.random() / 3))
+        phases = np.linspace(0, laps, len(trellis.steps), endpoint=False) + random.random()
+        yield _follow(policies, np.searchsorted(borders, phases % 1).tolist())
 
 
 def _project(excess: NDArray[np.float64]) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
@@ -96,9 +95,9 @@ def _dearest(trellis: Trellis, worth: dict[int, int], clock: Clock) -> _Policy:
 
 
 def _follow(policies: list[_Policy], order: list[int]) -> Path:
-    """Cut the word into equal turns, and follow the policy that `order` names in each."""
-    path, state, length = [], CUT, len(policies[0])
-    for position in range(length):
-        path.append(policies[order[position * len(order) // length]][position][state])
+    """At each step, follow the policy that `order` names."""
+    path, state = [], CUT
+    for position, number in enumerate(order):
+        path.append(policies[number][position][state])
         state = path[-1].target
     return path

@@ -7,9 +7,8 @@ doubling allowances that count steps, not seconds, and the answer does not depen
 
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field, replace
-from functools import cache
-from itertools import count
+from dataclasses import dataclass, field
+from itertools import count, islice
 from typing import TypeAlias
 
 import numpy as np
@@ -18,11 +17,13 @@ from core.clock import Clock, OutOfTimeError
 from core.mealy.census import Census, Range
 from core.mealy.machine import MealyMachine
 from core.mealy.run import Run, check_run
+from core.mealy.words.narrowing import narrow
 from core.mealy.words.obstacle import Count, Obstacle, first_overdraft
+from core.mealy.words.pinning import is_worth_pinning, pinnings, silenced
 from core.mealy.words.repair import any_path, repair
 from core.mealy.words.table import QUANTUM, Table
 from core.mealy.words.trellis import Path, Trellis, build
-from core.mealy.words.unroll import SILENT, Arc, Arcs, Layer, TooLargeError, forced_counts, unroll
+from core.mealy.words.unroll import Arcs, Layer, TooLargeError, forced_counts, unroll
 from core.result import Status
 
 OUT_OF_TIME = "Time ran out before a solution was found or ruled out."
@@ -30,8 +31,9 @@ TOO_LARGE = "The instance has too many possibilities to hold in memory, so the s
 
 _DETOURS = 100  # Beyond this many outcomes, empty reads are left to the integer program.
 _SHORT = 400  # Edges up to which the table goes first.
+_LONG = 50_000  # Edges beyond which a turn costs more than the refutations do.
 _FIRST_ALLOWANCE = 4 * QUANTUM
-_FIRST_FREE_LAYERS = 16
+_NARROWING_TURN, _REFUTING_TURN, _PROGRAM_TURN = 2, 3, 5
 _NAMED_SOLVER_FIRST = 100  # Layers up to which a solver that the user named goes first,
 _NAMED_SOLVER_SECONDS = 5  # and for how long.
 
@@ -114,48 +116,57 @@ def _search(layers: list[Layer], census: list[Range], clock: Clock, solver: str)
     try:
         trellis = build(layers, census, clock, _DETOURS)
     except TooLargeError:
-        return _pump(layers, census, clock, solver)
-    return _take_turns(trellis, census, forced, clock, solver)
+        return _flow(layers, census, clock, solver)
+    return _take_turns(trellis, census, clock, solver)
 
 
-def _take_turns(
-    trellis: Trellis, census: list[Range], forced: list[int], clock: Clock, solver: str
-) -> Run | Obstacle:
-    @cache
-    def table() -> Table:
-        return Table.of(trellis, clock)
-
-    def counting() -> _Method:
-        fewest, most = trellis.tally.unpack([table().fewest, table().most]).tolist()
-        for letter, few, many in zip(trellis.letters, fewest, most, strict=True):
-            base = forced[letter]
-            if miss := _out_of_range(letter, census[letter], base + few, base + many):
-                yield miss
-
-    def filling() -> _Method:
-        for path in table().paths():
-            yield QUANTUM if path is None else path
-        yield Obstacle(letters=tuple(trellis.letters))
-
+def _take_turns(trellis: Trellis, census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:
     random = np.random.default_rng(0)
-    methods: list[_Method] = [counting(), filling()]
-    place = len(methods) if trellis.size <= _SHORT else 0
-    methods.insert(place, _repairing(trellis, random, clock))
+    methods = [_counting(trellis, census, clock), _repairing(trellis, random, clock)]
+    if trellis.is_vast:
+        del methods[0]
+    elif trellis.size > _SHORT:
+        methods.reverse()
     allowance, rounds = max(_FIRST_ALLOWANCE, 4 * trellis.size), count(1)
     for turn in count():
-        if turn == 3:
+        if turn == _NARROWING_TURN:
+            narrowed = narrow(trellis, clock)
+            if narrowed is None:
+                return Obstacle(letters=tuple(trellis.letters))
+            if narrowed.size < trellis.size:
+                trellis = narrowed
+                methods = [_filling(Table.of(trellis, clock)), _repairing(trellis, random, clock)]
+        if turn == (1 if trellis.size > _LONG else _REFUTING_TURN) and not trellis.is_vast:
             methods.insert(0, _refuting(trellis, random, clock))
         for method in methods:
             found = _advance(method, allowance, clock)
             if found is not None:
                 return found if isinstance(found, Obstacle) else trellis.run(found)
-        # A simplex step costs about as much as the program is large, and so many are needed.
-        if turn >= 5 and allowance > trellis.size**2 // 100:
-            with suppress(TooLargeError):
-                if settled := _program(trellis.layers, census, clock, solver, next(rounds)):
+        # The simplex method takes about as many steps as the program is large, each as costly.
+        if turn >= _PROGRAM_TURN and allowance > trellis.size**2 // 100:
+            with suppress(TooLargeError, OutOfTimeError):
+                trial = clock.share(1 / 2)
+                if settled := _program(trellis.layers, census, trial, solver, next(rounds)):
                     return settled
         allowance *= 2
-    raise AssertionError("unreachable")
+    raise AssertionError("the turns never end")
+
+
+def _counting(trellis: Trellis, census: list[Range], clock: Clock) -> _Method:
+    """Blame a single letter if that is possible, else fill the table."""
+    table, forced = Table.of(trellis, clock), forced_counts(trellis.layers, len(census))
+    fewest, most = trellis.tally.unpack([table.fewest, table.most]).tolist()
+    for letter, few, many in zip(trellis.letters, fewest, most, strict=True):
+        base = forced[letter]
+        if miss := _out_of_range(letter, census[letter], base + few, base + many):
+            yield miss
+    yield from _filling(table)
+
+
+def _filling(table: Table) -> _Method:
+    for path in table.paths():
+        yield QUANTUM if path is None else path
+    yield Obstacle(letters=tuple(table.trellis.letters))
 
 
 def _advance(method: _Method, allowance: int, clock: Clock) -> Path | Obstacle | None:
@@ -181,61 +192,29 @@ def _refuting(trellis: Trellis, random: np.random.Generator, clock: Clock) -> _M
     refutation = Obstacle(letters=tuple(trellis.letters))
     if off_lattice(trellis, clock):
         yield refutation
-    for outcome in price(trellis, clock):
+    patience = count(2)
+    for outcome in price(trellis, random, clock):
         if isinstance(outcome, list):
-            yield from repair(trellis, outcome, random, clock)
+            # Repair soon strays from a census at the edge of the possible, so it starts afresh.
+            yield len(outcome)
+            yield from islice(repair(trellis, outcome, random, clock), next(patience))
         else:
             yield refutation if outcome is None else outcome
 
 
-def _pump(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:
-    """For empty reads that can write a lot, which only the integer program can count.
-
-    A long word is first read as if they wrote nothing. That run then pins all but a few layers,
-    which makes them blocks of few kinds, and more are set free until the census is met.
-    """
-    pumped = {arc.letter for layer in set(layers) for arc in layer.idle} - {SILENT}
-    if pumped and len(layers) > 4 * _FIRST_FREE_LAYERS:
-        quiet = {
-            layer: replace(layer, idle=tuple(arc._replace(letter=SILENT) for arc in layer.idle))
-            for layer in set(layers)
-        }
-        eased = [w._replace(low=0) if letter in pumped else w for letter, w in enumerate(census)]
-        guide = _search([quiet[layer] for layer in layers], eased, clock, "auto")
+def _flow(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:
+    """For empty reads that can write a great deal, which only the integer program can count."""
+    if is_worth_pinning(layers):
+        guide = _search(*silenced(layers, census), clock, "auto")
         if isinstance(guide, Obstacle):
             return guide
-        pinned, free = _pinned(layers, guide), _FIRST_FREE_LAYERS
-        while 2 * free < len(layers):
-            onward = pinned[free].entries[0]
-            ways_on = tuple(arc for arc in layers[free - 1].reading if arc.target == onward)
-            mixed = [
-                *layers[: free - 1],
-                replace(layers[free - 1], reading=ways_on),
-                *pinned[free:],
-            ]
-            if isinstance(found := _program(mixed, census, clock, "auto", rounds=2), Run):
+        for pinned in pinnings(layers, guide):
+            if isinstance(found := _program(pinned, census, clock, "auto", rounds=2), Run):
                 return found
-            free *= 4
     settled = _program(layers, census, clock, solver, rounds=None)
     if settled is None:
         raise OutOfTimeError
     return settled
-
-
-def _pinned(layers: list[Layer], run: Run) -> list[Layer]:
-    """The layers with only `run`'s reading moves left, and all their empty reads."""
-
-    @cache
-    def pin(layer: Layer, entry: int, move: object) -> Layer:
-        reading: tuple[Arc, ...] = tuple(arc for arc in layer.reading if arc.move == move)
-        return Layer((entry,), layer.idle, reading)
-
-    moves = [move for part, _ in run.segments for move in part if move.reads is not None]
-    pinned, entry = [], 0
-    for layer, move in zip(layers, [*moves, None], strict=True):
-        pinned.append(pin(layer, entry, move))
-        entry = pinned[-1].reading[0].target
-    return pinned
 
 
 def _program(

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from core.clock import Clock
 from core.mealy.words.trellis import CUT, Edge, Path, Trellis
+from core.mealy.words.unroll import TooLargeError
 
 #: A search yields ``None`` after this many steps, so that its caller can stop or switch.
 QUANTUM = 1000
@@ -43,6 +44,8 @@ class Table:
 
     @classmethod
     def of(cls, trellis: Trellis, clock: Clock) -> "Table":
+        if trellis.is_vast:
+            raise TooLargeError
         minimum, guards = trellis.tally.minimum, trellis.tally.guards
         room, lack = guards + trellis.high, guards - trellis.low
         forks: list[list[_Jump]] = [[]]

@@ -14,7 +14,6 @@ from core.mealy.census import Range
 from core.mealy.run import Run
 from core.mealy.words.tally import Tally
 from core.mealy.words.unroll import (
-    MOST_ARCS,
     SILENT,
     Arc,
     Layer,
@@ -26,7 +25,8 @@ from core.mealy.words.unroll import (
 #: Stands for the state wherever all runs are in the same one, as at the start and the end.
 CUT = -1
 
-_MOST_BYTES = 300_000_000  # For one vector on each edge.
+_MOST_BYTES = 600_000_000
+_BYTES_AN_EDGE = 300
 
 
 class Edge(NamedTuple):
@@ -63,8 +63,18 @@ class Trellis:
     enough: int
     size: int
 
+    @property
+    def is_vast(self) -> bool:
+        """Whether there is no room to note something for every edge of every step."""
+        return self.size * (_BYTES_AN_EDGE + 3 * self.tally.size) > _MOST_BYTES
+
     def admits(self, vector: int) -> bool:
         return self.tally.within(self.low, vector) and self.tally.within(vector, self.high)
+
+    def vectors(self) -> list[int]:
+        """The distinct vectors on the edges."""
+        kinds = {id(step): step for step in self.steps}.values()
+        return list({edge.vector for step in kinds for edges in step.values() for edge in edges})
 
     def arcs(self, path: Path) -> list[tuple[Arc, ...]]:
         """The arcs taken in each layer, forced or not."""
@@ -88,7 +98,7 @@ def build(layers: Sequence[Layer], census: Sequence[Range], clock: Clock, detour
     letters = [letter for letter in sorted(written - {SILENT}) if left[letter] != (0, None)]
     longest = sum(times * (1 + detours * bool(layer.idle)) for layer, times in kinds.items())
     tally = Tally.holding(len(letters), longest + 1)
-    if tally.size * sum(len(layer.reading) * n for layer, n in kinds.items()) > _MOST_BYTES:
+    if tally.size * len(letters) > _MOST_BYTES:
         raise TooLargeError
 
     ranges, top = [left[letter] for letter in letters], tally.largest
@@ -130,7 +140,7 @@ def build(layers: Sequence[Layer], census: Sequence[Range], clock: Clock, detour
                 for arc in reading.get(state, ())
             ]
             size, stored = size + times * len(edges), stored + len(edges)
-            if stored > MOST_ARCS:
+            if stored * (_BYTES_AN_EDGE + tally.size) > _MOST_BYTES:
                 raise TooLargeError
     return Trellis(layers, [steps[c] for c in choices], tally, letters, low, high, enough, size)
 

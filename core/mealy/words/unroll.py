@@ -7,7 +7,7 @@ and equal layers are one object.
 
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple, TypeAlias
 
 from core.clock import Clock
@@ -41,10 +41,12 @@ class Layer:
     entries: _States
     idle: tuple[Arc, ...]
     reading: tuple[Arc, ...]
+    forced: bool = field(init=False)  # Stored, since it is asked at every letter of the word.
 
-    @property
-    def forced(self) -> bool:
-        return len(self.reading) == 1 and not self.idle
+    def __post_init__(self) -> None:
+        object.__setattr__(
+            self, "forced", len(self.entries) == len(self.reading) == 1 and not self.idle
+        )
 
 
 @dataclass(frozen=True, eq=False)

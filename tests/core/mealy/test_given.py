@@ -76,6 +76,15 @@ def test_cycles_of_empty_reads_repeat_any_number_of_times(length, solver):
     assert given_word(machine, word, census, solver=solver).status == "infeasible"
 
 
+@pytest.mark.parametrize("seed", range(3))
+def test_a_long_word_shares_its_letters_with_cycles_of_empty_reads(seed):
+    plain, word, census = planted(random.Random(seed), states=5, letters=4, length=300)
+    cycles = [(1, None, 0, "away"), ("away", None, "k", 1), (2, None, 1, 2)]
+    machine = MealyMachine([*plain.transitions, *cycles], 0)
+    census += Counter({0: 10**12, "k": 10**12, 1: 10**9})
+    assert_solves(given_word(machine, word, census).solution, machine, word, census)
+
+
 def test_a_cycle_counts_only_if_the_run_passes_it():
     moves = [(0, "a", "x", 1), (0, "a", "y", 2), (2, None, "z", 2)]
     assert given_word(MealyMachine(moves, 0), "a", {"x": 1, "y": (0, 1), "z": 10**9}).status == (

@@ -10,9 +10,11 @@ from core import Run
 from core.clock import Clock
 from core.mealy.census import read_census
 from core.mealy.words.blocks import solve_blocks
+from core.mealy.words.narrowing import narrow
 from core.mealy.words.pricing import price
 from core.mealy.words.repair import any_path, repair
 from core.mealy.words.residues import off_lattice
+from core.mealy.words.table import Table
 from core.mealy.words.tally import Tally
 from core.mealy.words.trellis import build
 from core.mealy.words.unroll import Arcs, unroll
@@ -48,7 +50,17 @@ def test_the_flow_over_blocks_agrees_with_brute_force(instance):
 def test_prices_and_residues_never_refute_a_solvable_instance(instance):
     trellis = solvable_trellis(instance)
     assert not off_lattice(trellis, FOREVER)
-    assert isinstance([*price(trellis, FOREVER)][-1], list)
+    outcomes = price(trellis, np.random.default_rng(0), FOREVER)
+    assert isinstance(next(each for each in outcomes if not isinstance(each, int)), list)
+
+
+@given(instances(empty_reads=False))
+def test_narrowing_keeps_every_solution(instance):
+    trellis = solvable_trellis(instance)
+    before, after = (
+        Table.of(each, FOREVER).paths() for each in (trellis, narrow(trellis, FOREVER))
+    )
+    assert [*filter(None, after)] == [*filter(None, before)]
 
 
 @given(instances())
