@@ -11,8 +11,8 @@ _PAGES = {
 def main() -> None:
     import streamlit as st
 
-    st.set_page_config(page_icon=":material/thermostat:", layout="wide")
-    st.html("<style>.stMainBlockContainer { padding: 4rem 2.5rem 3rem }</style>")
+    # The browser would fetch a Material icon in this place from Google.
+    st.set_page_config(page_icon="\N{THERMOMETER}", layout="wide")
     pages = [
         st.Page(f"screens/{name}.py", title=title, icon=f":material/{icon}:", url_path=name)
         for name, (title, icon) in _PAGES.items()

@@ -34,6 +34,14 @@ else:
     _processes = multiprocessing.get_context("spawn")
 
 
+def warm_up() -> None:
+    """Begin the slow imports now, instead of at the first solve."""
+    if _processes.get_start_method() == "forkserver":
+        from multiprocessing import forkserver
+
+        forkserver.ensure_running()
+
+
 class Task(Protocol[T_co]):
     """All the inputs of one solve. Equal tasks ask the same question."""
 

@@ -16,10 +16,13 @@ import typer
 from core import console
 from core.errors import InputError
 from core.tables.limits import FILE_BYTES
+from dashboards import background
 
 _USUAL_PORTS = range(8501, 8601)
 _SETTINGS = {
     "browser.gatherUsageStats": "false",
+    # A table's own export would let a job named =1+1 run in a spreadsheet. Ours does not.
+    "client.disableDataExport": "true",
     "client.showErrorDetails": "none",
     "client.showErrorLinks": "false",
     "client.toolbarMode": "viewer",
@@ -67,6 +70,7 @@ def serve(
         console.say(f"Anyone who can reach {host} can use the dashboard: it has no password.")
     # The solving processes must not take a core.py in the current folder for ours.
     os.environ["PYTHONSAFEPATH"] = "1"
+    background.warm_up()
 
     from streamlit.web import cli
 

@@ -6,7 +6,7 @@ from core.tables import read_table, show
 from dashboards import files
 from dashboards.files import File
 from dashboards.tasks.heat import Calibrate
-from dashboards.widgets import job_form, messages, results, solving, uploads
+from dashboards.widgets import job_form, layout, messages, results, solving, uploads
 from dashboards.widgets.state import kept, remembered, text
 from heatsched import Calibration
 
@@ -15,9 +15,8 @@ _SAMPLE_WATTS = "200"
 
 
 def page() -> None:
-    inputs, outputs = st.columns([3, 7], gap="medium")
+    inputs, outputs = layout.halves("Calibration")
     with inputs:
-        st.subheader("Calibration", anchor=False)
         st.caption("Log the temperature while the machine idles, runs one steady load, and cools.")
         task = _task()
         solving.button("**Fit**", "log", task)
@@ -79,9 +78,7 @@ def _fit(machine: Calibration) -> None:
         ("Per watt", f"{show(per_watt, 3)} {unit}" if per_watt else None, "Needs the power."),
         ("Margin", f"{machine.margin:.1f} {unit}", "The most by which a reading exceeds the fit."),
     ]
-    with st.container(horizontal=True, horizontal_alignment="distribute"):
-        for label, value, help in figures:
-            st.metric(label, value, help=help, width="content")
+    results.figures(figures)
     figure = remembered("log.figure", machine, machine.plot)
     results.chart(figure, "log.chart")
     with st.container(horizontal=True):

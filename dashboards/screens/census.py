@@ -9,7 +9,7 @@ from streamlit.delta_generator import DeltaGenerator
 from dashboards import files
 from dashboards.files import File
 from dashboards.tasks.census import Drawing, FindRun, Multisets
-from dashboards.widgets import results, solving, uploads
+from dashboards.widgets import layout, results, solving, uploads
 from dashboards.widgets.state import kept, text
 
 
@@ -58,9 +58,8 @@ _DOT = re.compile(rb"(?im)^\W*(strict\s+)?(di)?graph\b[^,;]*\{")
 
 
 def page() -> None:
-    inputs, outputs = st.columns([3, 7], gap="medium")
+    inputs, outputs = layout.halves("Census")
     with inputs:
-        st.subheader("Census", anchor=False)
         name = st.selectbox(
             "Problem",
             _TITLES,
@@ -81,14 +80,17 @@ def _multisets(name: str, inputs: DeltaGenerator, outputs: DeltaGenerator) -> No
         places = st.tabs([*problem.multisets]) if len(problem.multisets) > 1 else [st.container()]
         for place, (label, sample) in zip(places, problem.multisets.items(), strict=True):
             with place:
-                file, help = files.sample(f"{sample}.csv"), "A column value, and perhaps count."
-                headers = ("value", "count")
-                tables.append(uploads.table(f"**{label}**", f"{name}.{label}", file, headers, help))
-        target = problem.target and text("Target", f"{name}.target", problem.target)
+                key, help = f"{name}.{label}", "A column value, and perhaps count."
+                file = uploads.upload(f"**{label}**", key, files.sample(f"{sample}.csv"), help)
+                tables.append(uploads.cells(key, file, ("value", "count"), expanded=True))
+        halves = st.columns(2 if problem.target else 1)
+        with halves[0]:
+            target = problem.target and text("Target", f"{name}.target", problem.target)
+        with halves[-1]:
+            time_limit = solving.time_limit(name)
         closest = problem.may_come_close and st.checkbox(
             "If it cannot be exact, come closest", **kept(f"{name}.closest", False)
         )
-        time_limit = solving.time_limit(name)
         readable = tuple(filter(None, tables))
         task = Multisets(name, readable, target, closest, time_limit) if all(tables) else None
         solving.button("**Solve**", name, task)

@@ -11,7 +11,7 @@ from core.tables.writer import cell_text
 from dashboards import files
 from dashboards.files import File
 from dashboards.tasks.chains import Chains, Order, Play, Reconstruct
-from dashboards.widgets import messages, results, solving, uploads
+from dashboards.widgets import layout, messages, results, solving, uploads
 from dashboards.widgets.state import kept, remembered, text
 from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Role
 
@@ -19,10 +19,9 @@ _UNITS_SPELLED = 200
 
 
 def page() -> None:
-    inputs, outputs = st.columns([3, 7], gap="medium")
+    inputs, outputs = layout.halves("Splits")
     problems = {"Game": _game, "Chain": _chain, "Spectrum": _spectrum}
     with inputs:
-        st.subheader("Splits", anchor=False)
         problem = st.radio(
             "Problem",
             problems,
@@ -35,9 +34,7 @@ def page() -> None:
 
 def _game(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
     with inputs:
-        st.caption(
-            "End a job at every deadline, on one of two processors, using exactly these jobs."
-        )
+        st.caption("End a job at every deadline, on one of two processors, using all the jobs.")
         gaps = _table("**Gaps** between deadlines, in order", GAPS, "A column gap.")
         jobs = _table("**Jobs**", JOBS, "A column length, and perhaps count and name.")
         time_limit = solving.time_limit("game")
@@ -58,9 +55,7 @@ def _chain(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
         measured = _table("**Splits**", SPLITS, "A column split.")
         left, right = st.columns(2)
         with left:
-            tolerance = text(
-                "Tolerance", "chain.tolerance", "0", help="How far a split may be off."
-            )
+            tolerance = text("Tolerance", "chain.tolerance", "0", help="The error of a split.")
         with right:
             time_limit = solving.time_limit("chain")
         task = None
@@ -85,14 +80,14 @@ def _spectrum(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
         uploaded = uploads.upload("**Spectra** (MGF)", "mgf", files.sample("spectra.mgf"))
         file, task = uploads.with_encoding("mgf", uploaded), None
         with messages.refusals():
-            task = file and _order(file)
+            task = _order(file) if file else None
         solving.button("**Order the residues**", "mgf", task)
     with outputs:
         if answer := solving.answer("mgf", task):
             results.heading(answer)
             if answer.table is not None:
                 figure = remembered("mgf.figure", answer, answer.picture.plot)
-                results.chart(figure, "mgf.chart")
+                results.chart_on_white(figure, "mgf.chart")
                 with st.container(horizontal=True):
                     results.download_table("Candidates", "candidates", answer.table)
                     results.download_chart("spectrum", figure)

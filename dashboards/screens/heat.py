@@ -5,7 +5,7 @@ import streamlit as st
 from core.tables import csv_text, show
 from dashboards import files
 from dashboards.tasks.heat import Schedule, Sweep
-from dashboards.widgets import job_form, messages, results, solving
+from dashboards.widgets import job_form, layout, messages, results, solving
 from dashboards.widgets.state import remembered
 from heatsched import Plan
 
@@ -14,9 +14,8 @@ _MOST_ROWS_DOWNLOADED = 5_000_000
 
 
 def page() -> None:
-    inputs, outputs = st.columns([3, 7], gap="medium")
+    inputs, outputs = layout.halves("Heat scheduling")
     with inputs:
-        st.subheader("Heat scheduling", anchor=False)
         st.caption("Order jobs so that the machine never overheats.")
         task = job_form.schedule_task()
         solving.button("**3. Schedule**", "heat", task)
@@ -24,7 +23,8 @@ def page() -> None:
     with outputs:
         plan, solve = solving.answer("heat", task), solving.latest("heat")
         if plan and solve and isinstance(solve.task, Schedule):
-            _outcome(plan, solve.task)
+            with messages.refusals():
+                _outcome(plan, solve.task)
 
 
 def _outcome(plan: Plan, task: Schedule) -> None:
@@ -33,7 +33,10 @@ def _outcome(plan: Plan, task: Schedule) -> None:
     messages.notes(plan.skipped, "Skipped rows")
     views = {"Trade-off": _tradeoff, "Python": _python}
     if plan.status.solved:
-        _figures(plan)
+        with st.container(horizontal=True, vertical_alignment="center"):
+            _figures(plan)
+            _download_plan(plan)
+            results.download_chart("plan", remembered("heat.chart", plan, plan.gantt))
         views = {"Chart": _chart, "Table": _table, "File order": _comparison} | views
         if len(plan.dropped_frame()):
             views["Dropped jobs"] = _dropped
@@ -42,7 +45,7 @@ def _outcome(plan: Plan, task: Schedule) -> None:
     tabs = st.tabs(list(views), key="heat.view", on_change="rerun")
     for tab, view in zip(tabs, views.values(), strict=True):
         if tab.open:
-            with tab, messages.refusals():
+            with tab:
                 view(plan, task)
 
 
@@ -63,17 +66,11 @@ def _figures(plan: Plan) -> None:
     ]
     if dropped:
         figures.append(("Dropped", show(dropped), "Jobs that were left out."))
-    with st.container(horizontal=True, horizontal_alignment="distribute"):
-        for label, value, help in figures:
-            st.metric(label, value, help=help, width="content")
+    results.figures(figures)
 
 
 def _chart(plan: Plan, task: Schedule) -> None:
-    figure = remembered("heat.chart", plan, plan.gantt)
-    results.chart(figure, "heat.gantt")
-    with st.container(horizontal=True):
-        _download_plan(plan)
-        results.download_chart("plan", figure)
+    results.chart(remembered("heat.chart", plan, plan.gantt), "heat.gantt")
     if span := _window(plan):
         part = remembered("heat.part", (plan, span), lambda: plan.gantt(*span))
         results.chart(part.update_layout(title_text="The window"), "heat.part.gantt")
@@ -82,7 +79,8 @@ def _chart(plan: Plan, task: Schedule) -> None:
 def _table(plan: Plan, task: Schedule) -> None:
     span = _window(plan) if plan.row_count() > results.MOST_ROWS_SHOWN else None
     results.table(remembered("heat.rows", (plan, span), lambda: next(plan.frames(*span or ()))))
-    _download_plan(plan, span)
+    if span and plan.row_count(*span) <= _MOST_ROWS_DOWNLOADED:
+        results.download("Window (CSV)", "window.csv", lambda: csv_text(plan.frames(*span)))
 
 
 def _window(plan: Plan) -> tuple[float, float] | None:
@@ -92,16 +90,15 @@ def _window(plan: Plan) -> tuple[float, float] | None:
     return results.window("heat.window", plan.makespan, rows)
 
 
-def _download_plan(plan: Plan, span: tuple[float, float] | None = None) -> None:
+def _download_plan(plan: Plan) -> None:
     if plan.row_count() <= _MOST_ROWS_DOWNLOADED:
         results.download("Plan (CSV)", "plan.csv", lambda: csv_text(plan.frames()))
-    elif span and plan.row_count(*span) <= _MOST_ROWS_DOWNLOADED:
-        results.download("Window (CSV)", "window.csv", lambda: csv_text(plan.frames(*span)))
     else:
-        st.caption(
-            f"A download holds up to {_MOST_ROWS_DOWNLOADED:,} rows. Choose a window under Table, "
+        help = (
+            f"A download holds up to {_MOST_ROWS_DOWNLOADED:,} rows. Take a window under Table, "
             "or write them all from Python with `plan.to_csv`."
         )
+        st.button("Plan (CSV)", icon=":material/download:", disabled=True, help=help)
 
 
 def _comparison(plan: Plan, task: Schedule) -> None:

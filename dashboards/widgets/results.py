@@ -1,6 +1,6 @@
 """Charts, tables and their downloads."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import pandas as pd
@@ -27,6 +27,19 @@ def heading(answer: Answer) -> None:
 
 def chart(figure: Any, key: str) -> None:
     st.plotly_chart(figure, key=key, config=_PLOTLY)
+
+
+def chart_on_white(figure: Any, key: str) -> None:
+    """For a figure that has dark ink of its own, which the dark theme would swallow."""
+    figure.update_layout(paper_bgcolor="white", plot_bgcolor="white", font_color="#222", height=560)
+    st.plotly_chart(figure, key=key, config=_PLOTLY, theme=None)
+
+
+def figures(entries: Iterable[tuple[str, str | None, str]]) -> None:
+    """A row of numbers, each with its label and its explanation."""
+    with st.container(horizontal=True, gap="medium"):
+        for label, value, help in entries:
+            st.metric(label, value, help=help, width="content")
 
 
 def table(rows: pd.DataFrame) -> None:

@@ -1,0 +1,24 @@
+"""Every page has its inputs on the left and the answer on the right."""
+
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+# The inputs scroll on their own, so that the answer is in sight when their last button is.
+_STYLE = """<style>
+.stMainBlockContainer { padding: 4rem 2.5rem 1rem }
+@media (min-width: 641px) {
+  .stColumn:has(.st-key-inputs) {
+    position: sticky; top: 4rem; max-height: calc(100vh - 5rem);
+    overflow-y: auto; padding-right: 0.75rem; scrollbar-width: thin;
+  }
+}
+</style>"""
+
+
+def halves(title: str) -> tuple[DeltaGenerator, DeltaGenerator]:
+    """The places for the inputs and for the answer."""
+    st.html(_STYLE)
+    left, outputs = st.columns([3, 7])
+    inputs = left.container(key="inputs", gap="xsmall")
+    inputs.subheader(title, anchor=False)
+    return inputs, outputs

@@ -1,0 +1,28 @@
+import pytest
+
+
+def number(text):
+    return float(text.split()[0])
+
+
+def test_the_fit_of_the_sample_carries_over_to_scheduling(visit):
+    page = visit("calibration")
+    # The sample was computed from these constants, with noise.
+    constants = [number(page.figures[name]) for name in ("Idle", "Time constant", "Per watt")]
+    assert constants == pytest.approx([28, 45, 0.25], rel=0.02)
+    page.click("Use for scheduling").go("heat")
+    labels = "Idle temperature", "Time constant", "Degrees per watt"
+    carried = [float(page.widget(label, "text_input").value) for label in labels]
+    assert carried == pytest.approx(constants, rel=0.01)
+    page.set("temperature limit", "90").click("Schedule")
+    assert page.figures["Makespan"] == "580"  # Nothing is that hot, so it is the durations' sum.
+
+
+def test_an_uploaded_log_is_fitted_on_the_chosen_columns(visit):
+    curve = [40] * 10 + [70 - 30 * 0.5 ** (second / 7) for second in range(60)]
+    log = "time,gpu,cpu\n" + "".join(f"{at},{gpu:.2f},50\n" for at, gpu in enumerate(curve))
+    page = visit("calibration").upload(log).click("Fit")
+    assert "unclear which column holds the temperature" in page.text
+    page.set("Temperature column", "gpu").click("Fit")
+    assert (page.figures["Idle"], page.figures["Loaded"]) == ("40.0 °C", "70.0 °C")
+    assert page.widget("Power", "text_input").value == ""  # The sample's is not this machine's.
