@@ -12,6 +12,7 @@ from pathlib import Path
 from core import console
 from core.errors import InputError
 from core.mealy.census import Census, Range, read_census
+from core.mealy.dot import read_dot
 from core.mealy.machine import MealyMachine, Transition
 from core.mealy.table import filled, names_in, read_transitions
 from core.tables import (
@@ -44,7 +45,9 @@ def read_machine(
     if is_named_dot or _GRAPH.search(content[:4096].replace(b"\0", b"")):
         if cost is not None:
             raise InputError(f"{name}: --cost names a column, which a DOT file does not have")
-        return MealyMachine.from_dot(file, start, final, encoding=reading.encoding), None
+        machine, notes = read_dot(file, start, final, reading.encoding)
+        console.say(*notes)
+        return machine, None
     tabled = read_transitions(file, start, final, reading, cost)
     console.say(*tabled.notes)
     return tabled.machine, tabled.costs

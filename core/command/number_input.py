@@ -73,6 +73,8 @@ def _from_list(text: str) -> Counter[int]:
 def _open(given: str, expect: list[str], reading: ReadOptions) -> Table:
     table = read_table(given, reading, expect=expect)
     console.say(*table.notes)
+    if not len(table):
+        raise InputError(f"{table.name}: the table has a header but no rows")
     return table
 
 

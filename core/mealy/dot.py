@@ -1,14 +1,17 @@
 """Mealy machines from and to Graphviz files, as LearnLib, AALpy and people write them."""
 
+import re
 from collections.abc import Hashable, Iterable
 
 from core.errors import InputError
-from core.mealy.dot_labels import read_label, separator, write_label
+from core.mealy.dot_labels import TIMES, read_label, separator, write_label
 from core.mealy.dot_syntax import Attributes, Edge, Graph, parse
 from core.mealy.machine import MealyMachine, Transition
 from core.mealy.run import Run
-from core.tables import Source, read_text, source_name
+from core.tables import Source, source_name
 from core.tables.exact import quote
+from core.tables.source import read_source
+from core.tables.text import decode
 
 _REPORTED = 20
 _MOST_TRANSITIONS = 2_000_000
@@ -19,10 +22,11 @@ _POINTER = object()
 
 def read_dot(
     source: Source, start: str | None, final: Iterable[str] | None, encoding: str | None
-) -> MealyMachine:
-    """See `MealyMachine.from_dot`."""
+) -> tuple[MealyMachine, tuple[str, ...]]:
+    """See `MealyMachine.from_dot`. Also returns what the user should be told."""
     name = source_name(source)
-    graph = parse(read_text(source, encoding), name)
+    text, notes = decode(read_source(source, name), name, encoding)
+    graph = parse(re.sub(r"\r\n?", "\n", text), name)
     pointers = _pointers(graph)
     transitions = _transitions([edge for edge in graph.edges if edge.source not in pointers], name)
     if start is None:
@@ -33,7 +37,7 @@ def read_dot(
             states = {start, *(end for move in transitions for end in (move.source, move.target))}
             final = [node for node in marked if node in states]
     try:
-        return MealyMachine(transitions, start, final)
+        return MealyMachine(transitions, start, final), notes
     except InputError as error:
         raise InputError(f"{name}: {error}") from None
 
@@ -51,12 +55,12 @@ def write_dot(machine: MealyMachine, run: Run | None) -> str:
         lines.append(names[state] + " [shape=doublecircle]" * (state in (machine.final or ())))
     lines.append(f"{names[_POINTER]} -> {names[machine.start]}")
     for move in machine.transitions:
-        style = ""
+        label, style = _quoted(write_label(move.reads, move.writes)), ""
         if taken and move in taken:
-            style = f', xlabel="\u00d7{taken[move]:,}", penwidth=2.5, {_coloured(_TAKEN)}'
+            label = f'{label[:-1]}\\n{TIMES}{taken[move]:,}"'
+            style = f", penwidth=2.5, {_coloured(_TAKEN)}"
         elif taken is not None:
             style = f", {_coloured(_NOT_TAKEN)}"
-        label = _quoted(write_label(move.reads, move.writes))
         lines.append(f"{names[move.source]} -> {names[move.target]} [label={label}{style}]")
     return "digraph {\n" + "".join(f"  {line};\n" for line in lines) + "}\n"
 

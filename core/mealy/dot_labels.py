@@ -12,6 +12,8 @@ from html.entities import html5
 from core.mealy.dot_syntax import Html
 
 EMPTY = "ε"
+#: Opens a line that only says how often a highlighted run takes the transition.
+TIMES = "\u00d7"
 _EMPTY_SPELLINGS = {"", EMPTY, "ϵ", "&epsilon;"}
 _REFERENCE = re.compile(r"&(?:#([0-9]{1,7})|#[xX]([0-9a-fA-F]{1,6})|(\w{1,32};))(?(3)|;)")
 _NEEDS_REFERENCE = re.compile(rf"[/|\x00-\x1f\x7f]|^\s|\s\Z|^[{EMPTY}ϵ]\Z|&(?=#?\w+;)")
@@ -66,7 +68,7 @@ def _lines(label: str) -> list[str]:
     else:
         plain = re.sub(r"\\(.)", lambda c: "\n" if c[1] in "nlr" else f"&#{ord(c[1])};", label)
         lines = plain.split("\n")
-    return [line for line in lines if line.strip()]
+    return [line for line in lines if line.strip() and not re.fullmatch(rf"{TIMES}[\d,]+", line)]
 
 
 def _items(line: str, slash: str) -> list[str]:

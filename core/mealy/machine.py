@@ -92,7 +92,7 @@ class MealyMachine:
         final
             By default, the states with a double outline, or every state if none has one.
         encoding
-            Detected if left out.
+            Detected if left out, with a warning if it had to be guessed.
 
         Examples
         --------
@@ -102,7 +102,10 @@ class MealyMachine:
         """
         from core.mealy.dot import read_dot
 
-        return read_dot(path, start, final, encoding)
+        machine, notes = read_dot(path, start, final, encoding)
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return machine
 
     @staticmethod
     def from_table(

@@ -23,6 +23,7 @@ from core.numbers.halves import by_halves, halves_reach
 from core.numbers.knapsack import Choice, Knapsack
 from core.numbers.multiset import total
 from core.numbers.narrowing import around_core, by_differencing
+from core.numbers.residues import capped_by_residues
 
 _FIRST_WORK = 1000  # Microseconds, roughly.
 _MOST_WORK = 10**12
@@ -71,7 +72,7 @@ class _Race:
         self.room: int | float = math.inf
         self._forced, rest = given.without_forced()
         self._unit, self._space = math.gcd(*rest.stock) or 1, rest.high
-        self._wanted = rest.divided(self._unit).capped()
+        self._wanted = capped_by_residues(rest.divided(self._unit).capped())
         self._best: Choice | None = None
         self._lattice: LatticeSearch | None = None
         self._chance = random.Random(0)

@@ -18,7 +18,8 @@ from core.numbers.ejection import Triple, complete
 from core.result import Status
 
 MOST_TRIPLES = 2_000_000
-_STEPS_PER_VALUE = 40
+#: The walk's steps for each item, and then the rounds of search in the program.
+_TURNS = ((40, 0), (600, 2), (4000, None))
 
 
 class Items:
@@ -69,12 +70,12 @@ def use_up(
 ) -> tuple[Status, Counter[Triple] | None]:
     """How often to form each triple. Without the list of `triples`, only the walk is tried."""
     start: dict[Triple, int] = {}
-    steps, program = _STEPS_PER_VALUE * len(items.counts), None
-    for rounds in (0, 2, None) if solver == "auto" or triples is None else (None,):
-        if solver == "auto" or triples is None:
-            if found := complete(start, items.counts, items.third, steps, clock):
-                return Status.FEASIBLE, found
-            steps *= 10
+    size, program = len(items.counts), None
+    # With few triples for each item the walk gets nowhere, and the relaxation is strong.
+    walking = triples is None or (solver == "auto" and (size < 50 or len(triples) > 4 * size))
+    for steps, rounds in _TURNS if walking else [(0, None)]:
+        if walking and (found := complete(start, items.counts, items.third, steps * size, clock)):
+            return Status.FEASIBLE, found
         if triples is None:
             continue
         program = program or _program(triples, items.counts)

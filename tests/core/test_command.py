@@ -62,6 +62,11 @@ def test_numbers_come_from_a_table(census, content, options):
     assert census("subset-sum", "n.csv", "--target", "8", *options)[:2] == (0, "value,count\n4,2\n")
 
 
+def test_a_table_without_rows_is_not_taken_for_an_empty_multiset(census):
+    Path("n.csv").write_text("value,count\n")
+    assert census("partition", "n.csv")[:2] == (2, "")
+
+
 def test_three_multisets_come_from_one_table(census):
     Path("n.csv").write_text("sum,a,b\n12,1,10\n21,2,20\n")
     assert census("target-sums", "n.csv")[1].split()[1:] == ["1,20,21,1", "2,10,12,1"]

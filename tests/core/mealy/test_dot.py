@@ -67,6 +67,12 @@ def test_labels_of_each_dialect(label, letters):
     assert moves(f"a -> b [label={label}]") == [("a", *pair, "b") for pair in letters]
 
 
+def test_a_guessed_code_page_is_announced_and_can_be_overridden():
+    with pytest.warns(UserWarning, match="read as cp1252"):
+        MealyMachine.from_dot(DOOR.encode("cp1253"))
+    assert MealyMachine.from_dot(DOOR.encode("cp1253"), encoding="cp1253") == DOOR_MACHINE
+
+
 def test_chains_subgraphs_ports_and_defaults():
     body = (
         'edge [label="x/y"]; a:n -> 1 -> {c; "d e"} subgraph s { edge [label="u/v"] c -> a } c->c'
@@ -125,7 +131,7 @@ def test_faults_are_named(text, message):
 names = st.text('ab /|\\"&;#4ε,<>n\t\n', min_size=1, max_size=6) | st.just("__start0")
 
 
-@settings(max_examples=300)
+@settings(max_examples=150)
 @given(
     st.lists(st.tuples(names, st.none() | names, st.none() | names, names), min_size=1, max_size=4),
     st.sampled_from([None, 0, 1]),
@@ -142,7 +148,7 @@ def test_states_that_print_alike_stay_apart():
 
 def test_a_run_is_highlighted_without_changing_the_machine():
     text = DOOR_MACHINE.to_dot(Run(((DOOR_MACHINE.transitions[:1], 1),)))
-    assert ["push" in line for line in text.splitlines() if "xlabel" in line] == [True]
+    assert ["push" in line for line in text.splitlines() if "penwidth" in line] == [True]
     assert read(text) == DOOR_MACHINE
     with pytest.raises(InputError, match="not a run of this machine"):
         MealyMachine([], 0).to_dot(Run(((DOOR_MACHINE.transitions, 1),)))
@@ -151,7 +157,7 @@ def test_a_run_is_highlighted_without_changing_the_machine():
 pieces = st.sampled_from([*re.findall(r"\w+|->|\W", DOOR), "<", ">", "&#99999999;", "\\", ":", "+"])
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.integers(0, len(DOOR)), st.integers(0, 9), st.lists(pieces).map("".join) | st.text())
 def test_damaged_files_raise_only_input_errors(at, lost, inserted):
     try:

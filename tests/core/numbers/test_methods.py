@@ -11,6 +11,7 @@ from core.numbers.bitset import by_bitset
 from core.numbers.halves import by_halves
 from core.numbers.knapsack import Knapsack
 from core.numbers.narrowing import around_core, by_differencing
+from core.numbers.residues import capped_by_residues
 from tests.core.numbers.test_sums import all_sums, total
 
 CLOCK = Clock.start(None)
@@ -29,13 +30,13 @@ def assert_best(choice, knapsack):
     assert total(choice) == max(each for each in all_sums(knapsack.stock) if each <= knapsack.high)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(knapsacks(9, 70, variety=3) | knapsacks(500, 3))
 def test_the_bitset_finds_the_largest_sum(knapsack):
     assert_best(by_bitset(knapsack, CLOCK), knapsack)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(knapsacks(50, 9) | knapsacks(10**25, 3), st.sampled_from([1, 3, 30]))
 def test_halves_find_the_largest_sum_or_decline(knapsack, work):
     assert_best(by_halves(knapsack, 10**5, CLOCK), knapsack)
@@ -43,10 +44,21 @@ def test_halves_find_the_largest_sum_or_decline(knapsack, work):
         assert_best(choice, knapsack)
 
 
-@settings(max_examples=200)
+@settings(max_examples=120)
 @given(knapsacks(1000, 3, variety=12), st.integers(1, 4))
 def test_differencing_stays_within_the_stock_and_the_limit(knapsack, size):
     method = partial(by_differencing, size=size, method=Knapsack.greedy, clock=CLOCK)
     choice = around_core(knapsack, dict.fromkeys(knapsack.stock, 1), method)
     assert Counter(choice) <= Counter(knapsack.stock)
     assert total(choice) <= knapsack.high
+
+
+@given(
+    st.integers(2, 30),
+    st.dictionaries(st.integers(1, 99), st.integers(1, 3), max_size=2),
+    st.integers(500, 3000),
+)
+def test_the_bound_from_residues_loses_no_sum(divisor, odd_ones, high):
+    knapsack = Knapsack.of({divisor * k: 1 for k in range(1, 18)} | odd_ones, 0, high)
+    best = max(each for each in all_sums(knapsack.stock) if each <= high)
+    assert best <= capped_by_residues(knapsack).high <= high

@@ -114,6 +114,11 @@ def test_planted_sums_are_found_and_found_again(variety, digits, copies):
             150 * 10**12 + 10**9,
             10**9 - sum(range(150, 300)),
         ),
+        (
+            [*range(10**12, 10**12 + 10**5, 1000), *range(1000, 10**5, 1000), 7, 7],
+            10**13 + 10**6 + 20,
+            6,
+        ),
         (range(0, 7 * 3000, 7), 7 * 10**6 + 3, 3),
     ],
 )
