@@ -108,6 +108,7 @@ def read_jobs(
         deadline=deadlines.map(lambda time: _seconds(time, origin)),
         weight=rows.of(weight),
         extra=_extra(table, roles, parsed, rows),
+        from_power="power" in roles,
         origin=origin.timestamp() if origin else None,
         skipped=rows.skipped,
         notes=(*table.notes, *_notes(table, roles, load.unit, degrees_per_watt)),

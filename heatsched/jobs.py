@@ -36,5 +36,8 @@ class Jobs:
     #: What the user should hear about how the table was read, such as a guessed encoding.
     notes: tuple[str, ...] = ()
 
+    #: Whether the heats were computed from a power column.
+    from_power: bool = False
+
     def __len__(self) -> int:
         return len(self.names)

@@ -54,12 +54,12 @@ class Plan:
     @property
     def makespan(self) -> int | float | None:
         """When the last job ends."""
-        return self._solution and self._instance.settings.time(self._solution.makespan)
+        return self._instance.settings.time(self._solution.makespan) if self._solution else None
 
     @property
     def peak(self) -> float | None:
         """The highest temperature of any machine, the one at time 0 included."""
-        return self._solution and float(self._solution.peak)
+        return float(self._solution.peak) if self._solution else None
 
     @property
     def gap(self) -> float | None:
@@ -76,8 +76,9 @@ class Plan:
 
         That ignores deadlines. It is ``None`` if some job could never start in that order.
         """
-        solution = self._solution
-        slots = solution and file_order_makespan(solution.problem, solution.rows_in_file_order())
+        if (solution := self._solution) is None:
+            return None
+        slots = file_order_makespan(solution.problem, solution.rows_in_file_order())
         instance = self._instance
         return None if slots is None else instance.settings.time(max(slots, instance.last_instant))
 
@@ -92,6 +93,11 @@ class Plan:
             )
         names = self._instance.jobs.names[list(dropped)].tolist()
         return [name for name, n in zip(names, dropped.values(), strict=True) for _ in range(n)]
+
+    @property
+    def origin(self) -> pd.Timestamp | None:
+        """The moment that is time 0, which is the earliest release, if the table has timestamps."""
+        return self._instance.jobs.origin
 
     @property
     def skipped(self) -> tuple[str, ...]:

@@ -116,7 +116,7 @@ def tradeoff(
     _require_known(options)
     if options.pop("objective", "makespan") != "makespan" or "limit" in options:
         raise InputError("tradeoff varies the limit and minimises makespan; give limits instead")
-    if hasattr(jobs, "read"):
+    if not isinstance(jobs, pd.DataFrame) and hasattr(jobs, "read"):
         jobs = jobs.read()  # An upload can be read only once.
     reading = {name: value for name, value in options.items() if name not in _SOLVING}
     instance = prepare(jobs, None, objective="peak", **reading)

@@ -42,7 +42,7 @@ def _shortest(solver: Solver, limit: Fraction) -> Verdict:
     if race.bound == NEVER:
         return Verdict(Status.INFEASIBLE, _missed_windows(solver, limit), None, None, instance)
     bound = max(int(race.bound), instance.last_instant)
-    solution = race.best and Solution(instance, race.problem, race.best)
+    solution = Solution(instance, race.problem, race.best) if race.best else None
     if solution is None or solution.makespan > deadline:
         status = Status.INFEASIBLE if bound > deadline else Status.UNKNOWN
         reason = _missed_deadline(instance, solution, bound) if deadline != NEVER else _lost(race)

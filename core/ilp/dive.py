@@ -43,7 +43,7 @@ class Dive:
                 options = self._roundings(region, vertex, share)
 
             for attempt, option in enumerate(options):
-                if found := lp.solve(option, target + 1):
+                if found := lp.solve(option, target + 1, hasty=True):
                     region, vertex = option, found
                     share = min(1.0, share * 1.5) if attempt == 0 else share / 3**attempt
                     share = max(share, 0.02)

@@ -26,6 +26,7 @@ _VIEW_BITS = 22  # The simplex sees this far from the origin.
 _ZOOM_BITS = 20
 _ENTRY_BITS = 10  # Rows with larger entries are scaled down to this size.
 _WHOLE = 1e-6  # Closer than this to an integer counts as integral, until the exact check.
+_VIOLATED = 1e-7
 _FIRST_PENALTY, _DOUBTFUL_PENALTY, _LAST_PENALTY = 2.0**4, 2.0**12, 2.0**28
 
 
@@ -113,17 +114,22 @@ class Relaxation:
         self._move_origin(self._origin)
         return cut
 
-    def solve(self, region: Region, cutoff: int | None = None) -> Vertex | None:
-        """The optimum over `region`, or ``None`` if nothing there seems to cost under `cutoff`."""
+    def solve(
+        self, region: Region, cutoff: int | None = None, *, hasty: bool = False
+    ) -> Vertex | None:
+        """The optimum over `region`, or ``None`` if nothing there seems to cost under `cutoff`.
+
+        A `hasty` solve stops loading columns at any vertex under the cutoff.
+        """
         self.solves += 1
         self._enter(region)
         primal = False
         for _ in range(30 + self._zoom // 4):
-            self._optimise(primal=primal)
+            self._optimise(cutoff if hasty and not self._zoom else None, primal=primal)
             primal = False
             if self._wants_to_leave_view():
                 self._recentre(self._zoom + _ZOOM_BITS // 2)
-            elif self._simplex.violation > _WHOLE / 10:
+            elif self._simplex.violation > _VIOLATED:
                 penalty = self._simplex.penalty
                 if self._ignoring_cost or self._reaches(cutoff) or not self._cost.any():
                     return None
@@ -146,7 +152,7 @@ class Relaxation:
         hoped = math.ceil(self._value() - Fraction(_WHOLE))
         is_search = self._ignoring_cost or not self._cost.any()
         if is_search:
-            hoped = int(self._simplex.violation > _WHOLE / 10)
+            hoped = int(self._simplex.violation > _VIOLATED)
         y = self._rounded_duals()
         bound = math.ceil(lower_bound(program, y))
         if bound < hoped:
@@ -187,7 +193,7 @@ class Relaxation:
         reach = magnitude(np.maximum(missing, 0) >> self._row_bits)
         self._zoom = max(0, reach.bit_length() + 2 - _VIEW_BITS)
 
-    def _optimise(self, *, primal: bool) -> None:
+    def _optimise(self, enough: int | None, *, primal: bool) -> None:
         """Solve over the loaded columns, load those that price well, and repeat."""
         program, simplex = self._current, self._simplex
         shifts = self._row_bits + self._zoom
@@ -199,6 +205,8 @@ class Relaxation:
         )
         simplex.run(primal=primal)
         while len(self._loaded) < program.matrix.width:
+            if enough is not None and simplex.violation <= _VIOLATED and not self._reaches(enough):
+                break
             reduced = self._costs() - self._columns @ simplex.duals
             useful = np.flatnonzero(reduced < -TOLERANCE)
             useful = useful[~self._is_loaded[useful] & (program.high[useful] > program.low[useful])]
@@ -283,7 +291,7 @@ class Relaxation:
     def _value(self) -> Fraction:
         simplex = self._simplex
         seen = float(self._cost[self._loaded] @ simplex.x)
-        if simplex.violation > _WHOLE / 10:
+        if simplex.violation > _VIOLATED:
             seen += simplex.penalty * simplex.violation
         return self._origin_cost + Fraction(seen) * (1 << self._zoom + self._cost_bits)
 

@@ -85,7 +85,7 @@ def check(
         if factor <= 0:
             raise InputError(f"degrees_per_watt: {show(factor)} is not positive")
     if isinstance(plan_table, Plan):
-        origin = plan_table._instance.jobs.origin if origin is None else origin
+        origin = plan_table.origin if origin is None else origin
         plan_table = plan_table.to_frame()
     columns = {} if columns is None else columns
     runs = read_runs(

@@ -1,10 +1,13 @@
-"""Bounds that need no search: jobs that can never run, and conservation of time and heat."""
+"""Bounds that need no search: jobs that can never run, and the balance of time and heat."""
 
 import math
 from fractions import Fraction
 from itertools import groupby
 
 from heatsched.model.problem import NEVER, Problem
+
+#: Thousands of times the relative error of a logarithm in floats.
+_LOGARITHM_ERROR = 1e-12
 
 
 def too_hot(problem: Problem) -> list[int]:
@@ -45,6 +48,7 @@ def least_makespan(problem: Problem) -> int | float:
         return NEVER
     kinds = sorted((kind for kind in problem.kinds if kind.copies), key=lambda k: -k.release)
     bound = max((kind.release + kind.slots for kind in kinds), default=0)
+    bound = max(bound, -(-(problem.work + _least_idling(problem)) // problem.machines))
     work = heat = 0
     for release, group in groupby(kinds, key=lambda kind: kind.release):
         for kind in group:
@@ -52,6 +56,35 @@ def least_makespan(problem: Problem) -> int | float:
             heat += kind.slots * kind.copies * kind.heat
         bound = max(bound, release + _least_time(problem, work, heat, from_start=not release))
     return bound
+
+
+def _least_idling(problem: Problem) -> int:
+    """The idle slots that all machines together need, from the time it takes to cool.
+
+    Measure temperature in slots of cooling: ``log(T) / rate``, continued along its tangent below the
+    coldest threshold. An idle slot lowers that by at most 1. A piece raises it least when it starts
+    as hot as it may. What the pieces add must be idled away, but for what is left at the end.
+    """
+    thermal = problem.thermal.relaxed
+    if thermal.floor < 0 or thermal.limit <= 0 or not problem.present or thermal.rate > 100:
+        return 0
+    knee = max(min(problem.thresholds[k] for k in problem.present), thermal.limit >> 10, 1)
+
+    def rise(low: int, high: int) -> float:
+        curved = math.log1p((max(high, knee) - max(low, knee)) / max(low, knee))
+        return curved + (min(high, knee) - min(low, knee)) / knee
+
+    terms = [-problem.machines * rise(thermal.start, thermal.limit)]
+    for number in problem.present:
+        heat, slots = problem.kinds[number].heat, problem.piece_slots[number]
+        if heat > thermal.limit:
+            added = rise(thermal.threshold(heat, slots), thermal.limit)
+        else:
+            # With r = 1/2 `after` rounds up, so the true temperature may be a unit lower.
+            added = -rise(max(0, thermal.after(thermal.limit, heat, slots) - 1), thermal.limit)
+        terms.append(added * problem.pieces[number])
+    noise = _LOGARITHM_ERROR * math.fsum(map(abs, terms))
+    return max(0, math.ceil((math.fsum(terms) - noise) / thermal.rate))
 
 
 def _overbooked(problem: Problem) -> bool:

@@ -10,9 +10,9 @@ from core.ilp.program import Integers
 from core.mealy.flow import Flow, cheapest_walk
 from core.result import Status
 from heatsched.methods import grid as grids
-from heatsched.methods.pace import pace, whole_jobs
+from heatsched.methods.pace import pace_together, whole_jobs
 from heatsched.methods.race import Race
-from heatsched.methods.reduction import Machine, Reduction, cuts_of
+from heatsched.methods.reduction import Machine, Move, Reduction, cuts_of
 from heatsched.methods.sharing import cut
 from heatsched.model.problem import NEVER, Problem
 from heatsched.model.timetable import Lane
@@ -21,14 +21,18 @@ from heatsched.model.timetable import Lane
 _SIZE_FOR_EXACT_AT_ONCE = 450
 _SIZE_FOR_EXACT_AT_LAST = 2100
 _FIRST_SIZE = 64
-_LAST_SIZE = 1000
+_LAST_SIZE, _LAST_SIZE_WITH_MANY_LETTERS = 1000, 400
 _MOST_LETTERS = 400
+_FEW_LETTERS = 40
+_FEW_SLOTS = 4
+_SLOWEST_RATE = 0.02
 _MOST_CUTS = 40
 _CUTS_WHEN_WIDENED = 6
 _MOST_GRIDS = 40
 #: Where a grid rounds, refining stops at this gap, unless refining is cheap.
-_CLOSE_ENOUGH = 1e-3
+_CLOSE_ENOUGH = 2e-3
 _CHEAP_SIZE = 400
+_FEW_PIECES = 20_000
 _MOST_PIECES_TO_REPACE = 2_000_000
 
 
@@ -56,6 +60,8 @@ def _climb(race: Race, reduction: Reduction) -> None:
     if race.levels is None and exact_size <= _SIZE_FOR_EXACT_AT_ONCE:
         _solve_exactly(race, reduction)
         return
+    if _is_beyond_grids(race, problem):
+        return
     ladders = [_ladder(race, reduction)]
     if _yields_plans(reduction):
         ladders.append(_ladder(race, reduction._replace(optimistic=False)))
@@ -66,16 +72,22 @@ def _climb(race: Race, reduction: Reduction) -> None:
         _solve_exactly(race, reduction)
 
 
+def _is_beyond_grids(race: Race, problem: Problem) -> bool:
+    """Whether many letters would meet a machine that cools by less than a level in a slot."""
+    is_slow = problem.thermal.rate < _SLOWEST_RATE and len(problem.present) > _MOST_LETTERS
+    return is_slow and race.levels is None
+
+
 def _solve_exactly(race: Race, reduction: Reduction) -> None:
     problem = reduction.problem
     grid = grids.every_level(problem.thermal)
     machine = reduction.on(grid, max(_MOST_LETTERS, 2 * len(grid)))
     is_whole_story = problem.machines == 1 and not reduction.is_timed
-    _solve(race, machine, ilp.Effort(rounds=None if is_whole_story else 3, seeds=machine.seeds({})))
+    _solve(race, machine, ilp.Effort(rounds=None if is_whole_story else 3, seeds=machine.seeds()))
 
 
 def _ladder(race: Race, reduction: Reduction) -> Iterator[int]:
-    """Solve on one grid after another, and yield the size of each."""
+    """Solve on one grid after another, and yield how large each machine was."""
     problem, layers = reduction.problem, _layers(reduction)
     thermal = problem.thermal.relaxed if reduction.optimistic else problem.thermal
     grid: Integers
@@ -83,8 +95,8 @@ def _ladder(race: Race, reduction: Reduction) -> Iterator[int]:
         grid = grids.first_levels(problem, thermal, max(8, _FIRST_SIZE // layers))
     else:
         grid = grids.even_levels(thermal, race.levels)
-    moves: dict[tuple[int, int, int], float] = {}
-    for _ in range(_MOST_GRIDS):
+    moves: set[Move] = set()
+    for rung in range(_MOST_GRIDS):
         size = len(grid) * layers
         if race.finished or size > 2 * max(_LAST_SIZE, race.levels or 0):
             return
@@ -93,15 +105,29 @@ def _ladder(race: Race, reduction: Reduction) -> Iterator[int]:
         machine = reduction.on(grid, 2 * len(grid) if pinned else min(_MOST_LETTERS, size + 64))
         effort = _effort(race, machine, size, pinned)
         flow = _solve(race, machine, replace(effort, seeds=machine.seeds(moves)))
-        yield size
+        many = len(machine.alphabet.members) > _FEW_LETTERS
+        yield size + many * len(machine.alphabet.members)
+        if many and (rung or size > 2 * _FIRST_SIZE) and _is_far_behind(race, machine, flow):
+            return
         counts = Counter(flow.relaxed)
         for arcs, repeats in flow.walk or ():
             counts.update(dict.fromkeys(arcs, min(repeats, 2**62)))
         errors, moves = machine.rounding_errors(counts), machine.moves(counts)
-        room = min(len(grid), _LAST_SIZE // layers - len(grid))
-        if pinned or not errors or room < len(grid) // 8 + 1:
+        last = _LAST_SIZE_WITH_MANY_LETTERS if many else _LAST_SIZE
+        room = min(len(grid), last // layers - len(grid))
+        if pinned or not errors or room < len(grid) // 3 + 1:
             return
-        grid = grids.refined(grid, errors, room)
+        grid = grids.refined(grid, errors, room, split=many)
+
+
+def _is_far_behind(race: Race, machine: Machine, flow: Flow) -> bool:
+    """Whether this grid misses the race by so much that finer ones will not catch up."""
+    if flow.bound is None or race.best is None:
+        return False
+    value, open_slots = machine.value_at_least(flow.bound), race.cutoff - race.bound
+    if machine.reduction.optimistic:
+        return flow.bound == 0 or (value < race.bound and open_slots > _FEW_SLOTS)
+    return value > race.cutoff + 2 * open_slots + 2
 
 
 def _effort(race: Race, machine: Machine, size: int, pinned: bool) -> ilp.Effort:
@@ -109,7 +135,7 @@ def _effort(race: Race, machine: Machine, size: int, pinned: bool) -> ilp.Effort
     open_slots = race.cutoff - race.bound
     if pinned:
         return ilp.Effort(rounds=3)
-    if open_slots <= 8 or race.best is None:
+    if open_slots <= _FEW_SLOTS or race.best is None:
         return ilp.Effort(rounds=2 if size <= _CHEAP_SIZE else 1)
     if machine.reduction.optimistic:
         return ilp.Effort(rounds=0)
@@ -125,7 +151,9 @@ def _solve(race: Race, machine: Machine, effort: ilp.Effort) -> Flow:
         race.raise_bound(race.cutoff)
     elif reduction.optimistic and flow.bound is not None:
         race.raise_bound(machine.value_at_least(flow.bound))
-    if flow.walk is not None and _yields_plans(reduction):
+    if flow.cost is None or not _yields_plans(reduction):
+        return flow
+    if machine.value_at_least(flow.cost) < race.cutoff or race.problem.size <= _FEW_PIECES:
         _offer(race, machine.orders(flow))
     return flow
 
@@ -134,12 +162,12 @@ def _offer(race: Race, orders: list[Lane]) -> None:
     """Replay the engine's orders against true temperatures, with and without its idle slots."""
     problem = race.problem
     if len(orders) < problem.machines:
-        orders = cut(orders[0], problem.machines) if orders[0] else orders
+        orders = cut(orders[0], problem.machines)
     # Lazy waiting may take long to fall into a cycle when the machine cools slowly.
     lazy = problem.thermal.decay is None or problem.size <= _MOST_PIECES_TO_REPACE
     choices = [False] * lazy + [True] * (not lazy or not problem.waits_lazily)
     for keep_idles in choices:
-        lanes = [pace(problem, order, race.clock, keep_idles=keep_idles) for order in orders]
+        lanes = pace_together(problem, orders, race.clock, keep_idles=keep_idles)
         race.offer(whole_jobs(problem, lanes, race.clock) if race.may_drop else lanes)
 
 
@@ -147,7 +175,9 @@ def _yields_plans(reduction: Reduction) -> bool:
     problem = reduction.problem
     if problem.machines == 1 or not reduction.pooled:
         return True
-    return not problem.may_migrate and not any(cut.is_release for cut in cuts_of(problem))
+    if problem.may_migrate and (reduction.may_drop or not problem.moves_freely):
+        return False
+    return not any(cut.is_release for cut in cuts_of(problem))
 
 
 def _layers(reduction: Reduction) -> int:

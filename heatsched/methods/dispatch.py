@@ -15,6 +15,7 @@ Rule: TypeAlias = Callable[[Kind], tuple[int | float, ...]] | None
 
 HOTTEST: Rule = None
 _MOST_LOOKS = 512
+_FEW_PIECES = 8  # Not worth looking for a cycle.
 
 
 def coolest(kind: Kind) -> tuple[int | float, ...]:
@@ -78,7 +79,7 @@ def dispatch(problem: Problem, rule: Rule, clock: Clock) -> list[Lane]:
             elif migrating and kinds[kind].slots > 1:
                 ready.remove(kind)
                 heapq.heappush(arrivals, (tape.now, kind))
-            elif alone and (cycle := tape.mark(tape.temperature)):
+            elif alone and left[kind] > _FEW_PIECES and (cycle := tape.mark(tape.temperature)):
                 uses = pieces([cycle.lap])
                 # One piece of each is kept back, so that kinds run out only in the branch above.
                 fitting = ((left[k] - 1) // n for k, n in uses.items())

@@ -6,11 +6,12 @@ fine only where the machine spends its time.
 """
 
 import math
+from bisect import bisect_left
 from collections import Counter
 
 import numpy as np
 
-from core.ilp.program import Integers, integers
+from core.ilp.program import Indices, Integers, integers
 from heatsched.model.problem import Problem
 from heatsched.model.thermal import Thermal
 
@@ -46,13 +47,31 @@ def first_levels(problem: Problem, thermal: Thermal, size: int) -> Integers:
     return integers(sorted(points))
 
 
-def refined(grid: Integers, errors: Counter[int], most: int) -> Integers:
-    """The grid with up to `most` more levels, those of the temperatures with the largest errors."""
-    return integers(sorted({*grid.tolist(), *(level for level, _ in errors.most_common(most))}))
+def refined(grid: Integers, errors: Counter[int], most: int, *, split: bool) -> Integers:
+    """The grid with up to `most` more levels, placed where the rounding `errors` are.
+
+    With few letters a run keeps coming back to the same temperatures, and those are added. With
+    many, the solver would just exploit the gap beside them, so gaps are `split` evenly instead.
+    """
+    levels = grid.tolist()
+    if not split:
+        return integers(sorted({*levels, *(level for level, _ in errors.most_common(most))}))
+    by_gap: Counter[int] = Counter()
+    for temperature, error in errors.items():
+        by_gap[bisect_left(levels, temperature)] += error + 1
+    # An error falls as 1 / parts, so the total is least with parts in proportion to its root.
+    roots = {gap: math.sqrt(error) for gap, error in by_gap.items()}
+    per_root = (most + len(roots)) / sum(roots.values())
+    points = set(levels)
+    for gap, root in roots.items():
+        parts, width = min(8, round(root * per_root)), levels[gap] - levels[gap - 1]
+        points.update(levels[gap - 1] + width * part // parts for part in range(1, parts))
+    return integers(sorted(points))
 
 
-def rounded(grid: Integers, temperatures: Integers, *, down: bool) -> Integers:
+def rounded(grid: Integers, temperatures: Integers, *, down: bool) -> Indices:
     """The level of each temperature. Above the limit, which is the last level, it is one more."""
+    levels: Indices
     if grid.dtype == object or temperatures.dtype == object:
         # Comparing leading bits is quick, and settles all but the temperatures next to a level.
         shift = max(0, int(grid[-1] - grid[0]).bit_length() - 60)
@@ -67,4 +86,5 @@ def rounded(grid: Integers, temperatures: Integers, *, down: bool) -> Integers:
         return levels
     inside = levels < len(grid)
     above = grid[np.minimum(levels, len(grid) - 1)] > temperatures
-    return np.maximum(levels - (inside & above), 0)
+    levels -= inside & above & (levels > 0)
+    return levels

@@ -1,12 +1,15 @@
 """Makes an order of jobs safe, by placing idle slots against true temperatures."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from core.clock import Clock
 from heatsched.methods.tape import Tape
 from heatsched.model.problem import NEVER, Problem
 from heatsched.model.timetable import IDLE, Block, Lane, Timetable, pieces
+from heatsched.model.verify import moves_cleanly, moving_kinds
+
+_MOST_SHARED_PIECES = 100_000
 
 
 def pace(
@@ -16,11 +19,13 @@ def pace(
     *,
     keep_idles: bool = False,
     quota: Counter[int] | None = None,
+    taken: Mapping[int, set[int]] | None = None,
 ) -> Lane:
     """Run the pieces of `order`, each as soon as it fits. Those that never can are left out.
 
     With `keep_idles`, the order's own idle slots are waited out too. With a `quota`, which is used
-    up, only so many pieces of each kind are run.
+    up, only so many pieces of each kind are run. Kinds in `taken` avoid the slots listed there, and
+    add their own.
     """
     tape, owed = Tape(problem, clock), 0
     kinds = problem.kinds
@@ -30,8 +35,13 @@ def pace(
         if all(kind == IDLE for kind, _ in steps):
             owed += keep_idles * repeats * sum(slots for _, slots in steps)
             continue
+        is_shared = bool(taken) and any(kind in (taken or ()) for kind, _ in steps)
         while repeats:
-            if repeats > 1 and (cycle := tape.mark((tape.temperature, owed), repeats)):
+            if (
+                repeats > 1
+                and not is_shared
+                and (cycle := tape.mark((tape.temperature, owed), repeats))
+            ):
                 turn = cycle.note - repeats
                 uses = pieces([cycle.lap])
                 fitting = (left[kind] // n for kind, n in uses.items())
@@ -47,6 +57,10 @@ def pace(
                     owed += slots * keep_idles
                     continue
                 wait = tape.wait_for(kind, owed) if left[kind] > 0 else None
+                if is_shared and taken and kind in taken:
+                    while wait is not None and tape.now + wait in taken[kind]:
+                        wait = tape.wait_for(kind, wait + 1)
+                    taken[kind].add(tape.now + (wait or 0))
                 if wait is not None and tape.now + wait + slots <= kinds[kind].deadline:
                     tape.idle(wait)
                     tape.run(kind)
@@ -54,6 +68,18 @@ def pace(
                 owed = 0
             repeats -= 1
     return tape.lane()
+
+
+def pace_together(
+    problem: Problem, orders: Sequence[Lane], clock: Clock, *, keep_idles: bool = False
+) -> Sequence[Lane]:
+    """Pace an order for each machine, keeping a job that two of them share out of its own way."""
+    shared = moving_kinds(problem, Timetable(orders)) if problem.may_migrate else ()
+    taken: dict[int, set[int]] = {
+        kind: set() for kind in shared if problem.pieces[kind] <= _MOST_SHARED_PIECES
+    }
+    lanes = [pace(problem, order, clock, keep_idles=keep_idles, taken=taken) for order in orders]
+    return lanes if not shared or moves_cleanly(problem, Timetable(lanes)) else []
 
 
 def whole_jobs(problem: Problem, lanes: Sequence[Lane], clock: Clock) -> Sequence[Lane]:

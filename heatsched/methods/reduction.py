@@ -13,9 +13,9 @@ they share one set of layers and only their average length is limited, which is 
 """
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -31,6 +31,10 @@ from heatsched.model.timetable import IDLE, Block, Lane
 
 #: What an arc does, besides running a letter or being `IDLE`.
 _NOTHING, _NEXT_MACHINE = -2, -3
+_MOST_KINDS_SEEDED = 8
+
+#: (layer, kind, temperature before)
+Move: TypeAlias = tuple[int, int, int]
 
 
 class Cut(NamedTuple):
@@ -111,7 +115,7 @@ class Machine:
             return value
         return (value - 1) * problem.machines - problem.work + 1
 
-    def seeds(self, earlier: Mapping[tuple[int, int, int], float]) -> Indices:
+    def seeds(self, earlier: Collection[Move] = ()) -> Indices:
         """Arcs worth trying first: the silent ones, each letter's hottest, and `earlier` moves."""
         network, grid = self.network, self.alphabet.grid
         layers = network.sources // len(grid)
@@ -129,14 +133,16 @@ class Machine:
             chosen += [order[np.clip(near + shift, 0, len(order) - 1)] for shift in (-1, 0, 1)]
         return np.concatenate(chosen)
 
-    def moves(self, counts: Mapping[int, float]) -> dict[tuple[int, int, int], float]:
-        """The counts of job arcs by (layer, a kind, temperature), which outlive this grid."""
+    def moves(self, arcs: Iterable[int]) -> set[Move]:
+        """The job arcs among `arcs`, in terms that outlive this grid."""
         grid, members = self.alphabet.grid, self.alphabet.members
-        moves = {}
-        for arc, count in counts.items():
+        moves = set()
+        for arc in arcs:
             if self.actions[arc] >= 0:
                 layer, level = divmod(int(self.network.sources[arc]), len(grid))
-                moves[layer, members[self.actions[arc]][0], int(grid[level])] = count
+                kinds = members[self.actions[arc]]
+                for kind in kinds[:: 1 + len(kinds) // _MOST_KINDS_SEEDED]:
+                    moves.add((layer, kind, int(grid[level])))
         return moves
 
     def rounding_errors(self, counts: Mapping[int, float]) -> Counter[int]:

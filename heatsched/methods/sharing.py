@@ -1,8 +1,11 @@
 """Two ways to share work among machines when there are too many pieces to hand out singly."""
 
 import heapq
+from bisect import bisect_right
 from collections import Counter
 from dataclasses import replace
+from itertools import accumulate
+from operator import add
 
 from heatsched.model.problem import Problem
 from heatsched.model.timetable import Block, Lane, length
@@ -46,8 +49,13 @@ def cut(lane: Lane, parts: int) -> list[Lane]:
                 orders[part].append(Block(block.steps, laps))
                 now, repeats = now + laps * period, repeats - laps
                 continue
-            for step in block.steps:
-                orders[part_at(2 * now + step[1])].append(Block([step], 1))
-                now += step[1]
-            repeats -= 1
+            ends = list(accumulate((slots for _, slots in block.steps), initial=now))
+            middles = list(map(add, ends, ends[1:]))  # Doubled, to stay whole.
+            first = 0
+            while first < len(middles):
+                part = part_at(middles[first])
+                last = bisect_right(middles, part, key=part_at)
+                orders[part].append(Block(block.steps[first:last], 1))
+                first = last
+            now, repeats = now + period, repeats - 1
     return list(orders)

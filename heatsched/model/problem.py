@@ -80,6 +80,11 @@ class Problem:
         return self.machines > 1 and any(self.pieces_per_job[k] > 1 for k in self.present)
 
     @cached_property
+    def moves_freely(self) -> bool:
+        """Whether every job of several pieces is the only one of its kind, as it must be to move."""
+        return all(self.pieces_per_job[k] == 1 or self.kinds[k].copies == 1 for k in self.present)
+
+    @cached_property
     def waits_lazily(self) -> bool:
         """Whether it is always best to idle only when the next piece does not fit.
 

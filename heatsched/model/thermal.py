@@ -70,7 +70,8 @@ class Thermal:
             return heat - ((heat - temperature) >> slots)
         if not slots:
             return temperature
-        moved = heat + ((temperature - heat) * self.kept(slots) >> self.bits) + self._margin
+        kept = self._powers.get(slots) or self.kept(slots)
+        moved = heat + ((temperature - heat) * kept >> self.bits) + self._margin
         return moved if moved <= temperature or moved <= heat else max(temperature, heat)
 
     def table(self, temperatures: Integers, heats: list[int], slots: list[int]) -> Integers:

@@ -58,7 +58,10 @@ def length(lane: Lane) -> int:
 def pieces(lane: Lane) -> Counter[int]:
     counts: Counter[int] = Counter()
     for steps, repeats in lane:
-        lap = Counter(map(itemgetter(0), steps))
-        counts.update(lap if repeats == 1 else {kind: n * repeats for kind, n in lap.items()})
+        if repeats == 1:
+            counts.update(map(itemgetter(0), steps))
+        else:
+            for kind, _ in steps:
+                counts[kind] += repeats
     del counts[IDLE]
     return counts

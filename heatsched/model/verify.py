@@ -22,7 +22,7 @@ def verify(problem: Problem, timetable: Timetable, *, complete: bool) -> None:
     for lane in timetable.lanes:
         _check_times(problem, lane)
     if problem.may_migrate:
-        _check_migrations(problem, timetable)
+        _require(moves_cleanly(problem, timetable), "runs a job on two machines at once")
 
 
 def hottest(problem: Problem, timetable: Timetable) -> int:
@@ -88,27 +88,43 @@ def _check_times(problem: Problem, lane: Lane) -> None:
         now += to_last_lap
 
 
-def _check_migrations(problem: Problem, timetable: Timetable) -> None:
-    """A job stays on one machine, or it is the only one of its kind and never in two places."""
-    moving = {
+def moving_kinds(problem: Problem, timetable: Timetable) -> set[int]:
+    """The kinds with a job that runs partly on one machine and partly on another."""
+    return {
         kind
         for counts in timetable.lane_pieces
         for kind, count in counts.items()
         if count % problem.pieces_per_job[kind]
     }
-    _require(all(problem.kinds[kind].copies == 1 for kind in moving), "splits a job ambiguously")
-    busy: defaultdict[int, set[int]] = defaultdict(set)
+
+
+def moves_cleanly(problem: Problem, timetable: Timetable) -> bool:
+    """Whether each job that moves is the only one of its kind, and never in two places."""
+    moving = moving_kinds(problem, timetable)
+    if any(problem.kinds[kind].copies > 1 for kind in moving):
+        return False
+    slots: defaultdict[int, list[range]] = defaultdict(list)
     for lane in timetable.lanes if moving else ():
         now = 0
         for block in lane:
             period = block.period
-            for kind, slots in block.steps:
+            for kind, length in block.steps:
                 if kind in moving:
-                    busy[kind].update(range(now, now + period * block.repeats, period))
-                now += slots
+                    slots[kind].append(range(now, now + period * block.repeats, period))
+                now += length
             now += period * (block.repeats - 1)
-    distinct = all(len(busy[kind]) == timetable.pieces[kind] for kind in moving)
-    _require(distinct, "runs a job on two machines at once")
+    return all(map(_are_disjoint, slots.values()))
+
+
+def _are_disjoint(progressions: list[range]) -> bool:
+    """Two arithmetic progressions meet within a common period of their overlap, or never."""
+    current: list[range] = []
+    for new in sorted(progressions, key=lambda slots: slots.start):
+        current = [old for old in current if old[-1] >= new.start]
+        if any(slot in old for old in current for slot in new[: old.step]):
+            return False
+        current.append(new)
+    return True
 
 
 def _require(holds: bool, fault: str) -> None:

@@ -4,6 +4,7 @@ import heapq
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
 from itertools import islice, repeat
@@ -136,7 +137,14 @@ class Listing:
         heats = self.solution.instance.jobs.heat.values
         if all(heat.denominator == 1 for heat in heats):
             return integers(heat.numerator for heat in heats)
-        return np.array([heat.numerator / heat.denominator for heat in heats])
+        floats = np.array([heat.numerator / heat.denominator for heat in heats])
+        if self.solution.instance.jobs.from_power:
+            return floats  # The power column, which is carried along, keeps every digit.
+        pairs = zip(floats.tolist(), heats, strict=True)
+        is_exact = all(
+            Decimal(repr(near)).as_integer_ratio() == h.as_integer_ratio() for near, h in pairs
+        )
+        return floats if is_exact else np.array(heats, object)
 
     @cached_property
     def _ceiling(self) -> float:

@@ -1,0 +1,217 @@
+"""Beam search for jobs with many different windows, where no census is small.
+
+All beams move through time together, one machine and one slot at a time, as rows of NumPy arrays.
+They are ranked by the weight already lost, and then by the trouble they have put off: the time and
+heat of waiting jobs, counted more as a deadline nears, and the heat stored in the machines. Floats
+will do, because the winner's orders are paced exactly.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from core.ilp.program import Floats, Indices
+from heatsched.methods.pace import pace_together, whole_jobs
+from heatsched.methods.race import Race
+from heatsched.model.problem import Problem
+from heatsched.model.timetable import IDLE, Block, Lane, Step
+
+#: (width, slots over which urgency fades, weight of heat against time)
+_ATTEMPTS = ((24, 4.0, 1.0), (24, 16.0, 1.0), (200, 4.0, 1.0), (200, 16.0, 1.0), (1000, 8.0, 1.0))
+_MOST_DECISIONS = 60_000
+_MOST_CELLS = 4e8  # Beams times waiting kinds times decisions, for one attempt.
+_MOST_WAITING = 256
+_LOSS = 12.0
+_BUSY = -2
+_NEAR = 1e-12
+
+
+def search_beam(race: Race) -> None:
+    problem = race.problem
+    kinds = [problem.kinds[kind] for kind in problem.present]
+    span = max(kind.release for kind in kinds) * problem.machines + 2 * problem.work
+    if span > _MOST_DECISIONS or (problem.may_migrate and not problem.moves_freely):
+        return
+    for width, fading, heat_weight in _ATTEMPTS:
+        if race.finished or width * span * 20 > _MOST_CELLS:
+            return
+        orders = _Beam(race, width, fading, heat_weight).run()
+        lanes = pace_together(problem, orders, race.clock, keep_idles=not _is_lazy(problem))
+        race.offer(whole_jobs(problem, lanes, race.clock) if race.may_drop else lanes)
+
+
+def _is_lazy(problem: Problem) -> bool:
+    return problem.waits_lazily and not problem.may_migrate
+
+
+class _Jobs(NamedTuple):
+    """One entry for each kind. Temperatures are in units of the limit."""
+
+    number: Indices
+    release: Floats
+    deadline: Floats
+    length: Indices
+    per_job: Indices
+    pieces: Indices
+    weight: Floats
+    kept: Floats
+    gain: Floats
+    trouble: Floats
+
+    def take(self, which: Indices | NDArray[np.bool_]) -> "_Jobs":
+        return _Jobs(*(field[which] for field in self))  # type: ignore[arg-type]
+
+
+@dataclass
+class _Beams:
+    """One row for each beam. `left` has a column for each waiting kind."""
+
+    left: Indices
+    lost: Floats
+    temperature: Floats
+    free_at: Indices
+    running: Indices
+
+    def take(self, rows: Indices) -> "_Beams":
+        return _Beams(*(field[rows] for field in vars(self).values()))
+
+
+class _Beam:
+    def __init__(self, race: Race, width: int, fading: float, heat_weight: float) -> None:
+        self.race, self.problem, self.width, self.fading = race, race.problem, width, fading
+        problem, thermal = self.problem, self.problem.thermal
+        unit = thermal.limit or 1
+        kinds = [problem.kinds[kind] for kind in problem.present]
+        heat = np.array([min(kind.heat, unit << 60) / unit for kind in kinds])
+        length = np.array([problem.piece_slots[kind] for kind in problem.present])
+        kept = np.exp(-thermal.rate * length)
+        heaviest = max(kind.weight for kind in kinds) or 1
+        self.jobs = _Jobs(
+            number=np.array(problem.present),
+            release=np.array([kind.release for kind in kinds], float),
+            deadline=np.array([min(kind.deadline, 2**60) for kind in kinds], float),
+            length=length,
+            per_job=np.array([problem.pieces_per_job[kind] for kind in problem.present]),
+            pieces=np.array([problem.pieces[kind] for kind in problem.present]),
+            weight=np.array([kind.weight / heaviest if race.may_drop else 1 for kind in kinds]),
+            kept=kept,
+            gain=heat * (1 - kept),
+            trouble=length * (0.3 + heat_weight * np.maximum(heat, 0) ** 2),
+        )
+        self.limit, self.cooled = thermal.limit / unit + _NEAR, math.exp(-thermal.rate)
+        self.stored = 0.5 * heat_weight * self.cooled / (1 - self.cooled)
+        self.salt = np.random.default_rng(0).random(len(problem.kinds))
+        shape = (1, problem.machines)
+        self.beams = _Beams(
+            left=np.zeros((1, 0), np.intp),
+            lost=np.zeros(1),
+            temperature=np.full(shape, thermal.start / unit),
+            free_at=np.zeros(shape, np.intp),
+            running=np.full(shape, IDLE),
+        )
+        self.waiting = self.jobs.take(np.zeros(0, np.intp))
+        #: For each decision: the machine, each new beam's parent, and the kind it ran.
+        self.history: list[tuple[int, Indices, Indices]] = []
+
+    def run(self) -> list[Lane]:
+        coming = np.lexsort((self.jobs.deadline, self.jobs.release))
+        releases, admitted = self.jobs.release[coming], 0
+        last_slot = releases[-1] + 4 * _MOST_DECISIONS
+        for now in range(int(last_slot)):
+            self.race.clock.check()
+            room = _MOST_WAITING - len(self.waiting.number)
+            due = min(int(np.searchsorted(releases, now, side="right")), admitted + room)
+            self._update_waiting(now, coming[admitted:due])
+            admitted = due
+            is_done = admitted == len(coming) and not self.beams.left[0].any()
+            if is_done and self.beams.lost[0] <= self.beams.lost.min():
+                break
+            if len(self.history) > 2 * _MOST_DECISIONS:
+                break
+            for machine in range(self.problem.machines):
+                if (self.beams.free_at[:, machine] <= now).any():
+                    self._decide(now, machine)
+        return self._orders()
+
+    def _update_waiting(self, now: int, arriving: Indices) -> None:
+        """Admit new kinds, give up those that can no longer finish, and forget the finished."""
+        beams = self.beams
+        if len(arriving):
+            new = self.jobs.take(arriving)
+            self.waiting = _Jobs(*map(np.concatenate, zip(self.waiting, new, strict=True)))
+            beams.left = np.hstack([beams.left, np.tile(new.pieces, (len(beams.left), 1))])
+        jobs = self.waiting
+        late = now + ((beams.left - 1) % jobs.per_job + 1) * jobs.length > jobs.deadline
+        beams.lost += (late * -(-beams.left // jobs.per_job)) @ jobs.weight
+        beams.left[late] = 0
+        alive = beams.left.any(axis=0)
+        if not alive.all():
+            self.waiting, beams.left = jobs.take(alive), beams.left[:, alive]
+
+    def _decide(self, now: int, machine: int) -> None:
+        """Extend every beam by each choice for this machine and slot, and keep the best."""
+        beams, jobs = self.beams, self.waiting
+        is_free, before = beams.free_at[:, machine] <= now, beams.temperature[:, machine]
+        after = before[:, None] * jobs.kept + jobs.gain
+        fits = (beams.left > 0) & (after <= self.limit) & is_free[:, None]
+        if self.problem.may_migrate:
+            for other in range(machine):
+                fits &= (beams.running[:, other, None] != jobs.number) | (jobs.per_job == 1)
+        parents, places = np.nonzero(fits)
+
+        slack = jobs.deadline - now - jobs.length * jobs.per_job
+        urgency = (
+            1 + 2 * np.exp(-np.maximum(slack, 0) / self.fading) + 1 / (1 + np.maximum(slack, 0))
+        )
+        trouble = jobs.trouble * urgency * (0.25 + 0.75 * jobs.weight)
+        # A last chance not taken is as good as lost.
+        doomed = (now + 1 + ((beams.left - 1) % jobs.per_job + 1) * jobs.length > jobs.deadline) * (
+            machine + 1 == self.problem.machines
+        )
+        price = trouble + _LOSS * jobs.weight * doomed
+        base = _LOSS * beams.lost + (beams.left * price).sum(axis=1)
+        base += np.maximum(beams.free_at - now, 0).sum(axis=1) * 1.3
+        base += self.stored * beams.temperature.sum(axis=1)
+
+        rested = np.where(is_free, before * self.cooled, before)
+        temperatures = np.concatenate([rested, after[parents, places]])
+        lengths = np.concatenate([is_free, jobs.length[places]])
+        scores = np.concatenate([base, base[parents] - price[parents, places]])
+        parents = np.concatenate([np.arange(len(before)), parents])
+        scores += self.stored * (temperatures - before[parents]) + 1.3 * lengths
+        signs = beams.left @ self.salt[jobs.number] + beams.free_at.sum(axis=1) * math.pi
+        signs = signs[parents] + lengths * math.pi
+        signs[len(before) :] -= self.salt[jobs.number[places]]
+
+        kept = self._best(scores, signs)
+        kinds = np.concatenate([np.where(is_free, IDLE, _BUSY), jobs.number[places]])[kept]
+        ran = np.flatnonzero(kinds >= 0)
+        self.beams = beams = beams.take(parents[kept])
+        beams.left[ran, places[kept[ran] - len(before)]] -= 1
+        beams.temperature[:, machine] = temperatures[kept]
+        beams.free_at[:, machine] += lengths[kept]
+        beams.running[:, machine] = kinds
+        self.history.append((machine, parents[kept].astype(np.int32), kinds.astype(np.int32)))
+
+    def _best(self, scores: Floats, signs: Floats) -> Indices:
+        """The lowest scores, with only one beam for each set of jobs left."""
+        pool = np.arange(len(scores))
+        if len(scores) > 4 * self.width:
+            pool = np.argpartition(scores, 4 * self.width)[: 4 * self.width]
+        pool = pool[np.argsort(scores[pool], kind="stable")]
+        firsts = np.unique(np.round(signs[pool], 7), return_index=True)[1]
+        return pool[np.sort(firsts)[: self.width]]
+
+    def _orders(self) -> list[Lane]:
+        backwards: list[list[Step]] = [[] for _ in range(self.problem.machines)]
+        beam = 0
+        for machine, parents, kinds in reversed(self.history):
+            kind, beam = int(kinds[beam]), parents[beam]
+            if kind != _BUSY:
+                backwards[machine].append(
+                    (kind, 1 if kind == IDLE else self.problem.piece_slots[kind])
+                )
+        return [[Block(steps[::-1], 1)] for steps in backwards]
