@@ -38,8 +38,6 @@ class LatticeSearch:
         Proven: no solution costs less.
     cutoff
         Only solutions that cost less than this are still of interest.
-    too_large
-        The equations have integer solutions, and in too many dimensions to go on.
 
     Examples
     --------
@@ -56,7 +54,7 @@ class LatticeSearch:
         lattice = Lattice.of(program)
         self.best: Integers | None = None
         self.bound, self.cutoff = lattice.low[-1], lattice.high[-1] + 1
-        self.too_large = False
+        self._is_too_large = False
         self._allowance = 0.0
         self._nodes = self._optimise(lattice)
 
@@ -72,7 +70,7 @@ class LatticeSearch:
         """Search on for about `work` microseconds. Raises `OutOfTimeError` when time is up."""
         self._allowance += work
         while not self.finished and self._meter.work < self._allowance:
-            if self.too_large:
+            if self._is_too_large:
                 return
             next(self._nodes, None)
 
@@ -82,8 +80,8 @@ class LatticeSearch:
         if lattice is None:
             self.bound = self.cutoff
             return
-        if len(lattice.basis) > MOST_DIMENSIONS:
-            self.too_large = True
+        if len(lattice.basis) > MOST_DIMENSIONS:  # Solving the equations was all that can be done.
+            self._is_too_large = True
             return
         self._meter.spend(len(lattice.basis) ** 3 / 4)  # The reduction waits for a long turn.
         yield

@@ -24,6 +24,7 @@ _FIRST_ROUND_WITH_HIGHS = 4
 _LARGE_COEFFICIENT = 1000
 _FEW_VARIABLES = 300
 _LATTICE_WORK = 20_000  # Microseconds in the first round, roughly.
+_WORK_PER_ENTRY = 30
 _MOST_VARIABLES_TO_ELIMINATE = 5000
 
 
@@ -53,7 +54,7 @@ def solve(
         if solver not in EMBEDDED and effort.rounds != 0 and not search.finished:
             _consult(search, program, solver, clock.share(1 / 3), nodes=None)
         if effort.rounds != 0 and _suits_a_lattice(program):
-            lattices.advance(_LATTICE_WORK, narrowing=False)
+            lattices.advance(search.cutoff - 1, _LATTICE_WORK, narrowing=False)
         if not search.finished:
             search.relax()
         for level in count(1):
@@ -66,12 +67,13 @@ def solve(
 def _search_round(search: Search, lattices: "_Lattices", clock: Clock, level: int) -> None:
     clock.check()
     size = 2 ** min(level - 1, 12)
+    if level > 1:
+        lattices.take_turn(size**2)
     if level == 2 and search.program.matrix.width <= _FEW_VARIABLES:
         search.branch(nodes=100)  # Where a dive has missed the bound, the bound is often wrong.
     if not search.finished:
         search.dive(setbacks=4 * size)
     if level > 1:
-        lattices.advance(_LATTICE_WORK * size**2, narrowing=True)
         search.branch(nodes=25 * size**2)
     if level >= _FIRST_ROUND_WITH_HIGHS and not search.finished:
         narrowed = search.tightened(search.cutoff - 1)
@@ -86,17 +88,18 @@ class _Lattices:
         #: For each limit on the cost, the search of what exact reduced costs leave open.
         self._within: dict[int, LatticeSearch | None] = {}
 
-    def advance(self, work: int, *, narrowing: bool) -> None:
-        """Look at everything below the cutoff or, if that is too much, at the bound alone."""
+    def take_turn(self, size: int) -> None:
+        """Try the bound alone, where reduced costs fix the most, then all below the cutoff."""
+        search = self._search
+        work = size * (_LATTICE_WORK + _WORK_PER_ENTRY * len(search.program.matrix.values))
+        for worst in sorted({search.bound, search.cutoff - 1}):
+            self.advance(worst, work, narrowing=True)
+
+    def advance(self, worst: int, work: int, *, narrowing: bool) -> None:
+        """Search for about `work` microseconds among the solutions that cost `worst` or less."""
         search = self._search
         if search.finished:
             return
-        worst = search.cutoff - 1
-        if not self._advance(worst, work, narrowing) and search.bound < worst:
-            self._advance(search.bound, work, narrowing)
-
-    def _advance(self, worst: int, work: int, narrowing: bool) -> bool:
-        search = self._search
         if worst not in self._within:
             program = search.tightened(worst) if narrowing else search.program
             fits = _open_variables(program) <= _MOST_VARIABLES_TO_ELIMINATE
@@ -104,7 +107,7 @@ class _Lattices:
                 LatticeSearch(program, self._clock, search.objection) if fits else None
             )
         if (lattice := self._within[worst]) is None:
-            return False
+            return
         lattice.narrow(search.bound, min(search.cutoff, worst + 1))
         try:
             lattice.advance(work)
@@ -115,7 +118,6 @@ class _Lattices:
             if lattice.finished and lattice.best is None:
                 bound = search.cutoff
             search.raise_bound(min(bound, worst + 1))
-        return not lattice.too_large
 
 
 def _open_variables(program: Program) -> int:
