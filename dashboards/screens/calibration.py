@@ -2,9 +2,8 @@
 
 import streamlit as st
 
-from core.tables import read_table, show
+from core.tables import show
 from dashboards import files
-from dashboards.files import File
 from dashboards.tasks.heat import Calibrate
 from dashboards.widgets import job_form, layout, messages, results, solving, uploads
 from dashboards.widgets.state import kept, remembered, text
@@ -30,9 +29,7 @@ def _task() -> Calibrate | None:
     sample = files.sample("log.csv")
     log = uploads.table(label, "log", sample, _ROLES, help)
     key = f"log.{uploads.version('log')}"
-    columns = None
-    with messages.refusals():
-        columns = log and _columns(log, key)
+    columns = {} if log is None else _columns(key)
     power = text(
         "Power of the load (watts)",
         f"{key}.power",
@@ -45,16 +42,14 @@ def _task() -> Calibrate | None:
         start = text("Load starts", f"{key}.start", placeholder="Detect")
     with right:
         end = text("Load ends", f"{key}.end", placeholder="Detect")
-    if log is None or columns is None:
+    if log is None:
         return None
     load = (start, end) if start or end else None
     return Calibrate(log, {"load": load, "power": power or None, "columns": columns})
 
 
-def _columns(log: File, key: str) -> dict[str, str]:
-    headers = remembered(
-        "log.headers", log, lambda: read_table(log.open(), log.reading, expect=_ROLES).headers
-    )
+def _columns(key: str) -> dict[str, str]:
+    headers = uploads.headers_only("log").headers
     chosen = {
         role: half.selectbox(
             f"{role.capitalize()} column",

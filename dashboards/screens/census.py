@@ -8,7 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from dashboards import files
 from dashboards.files import File
-from dashboards.tasks.census import Drawing, FindRun, Multisets
+from dashboards.tasks.census import Diagrams, FindRun, Multisets
 from dashboards.widgets import layout, results, solving, uploads
 from dashboards.widgets.state import kept, text
 
@@ -54,6 +54,9 @@ _PROBLEMS = {
 _TITLES = {name: problem.title for name, problem in _PROBLEMS.items()} | {
     "machine": "Mealy machine"
 }
+_MOST_LEGIBLE = 20
+#: Laying out more transitions would freeze the browser.
+_MOST_DRAWN = 300
 _DOT = re.compile(rb"(?im)^\W*(strict\s+)?(di)?graph\b[^,;]*\{")
 
 
@@ -110,16 +113,31 @@ def _machine(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
     with outputs:
         if answer := solving.answer("machine", task):
             results.heading(answer)
-            drawing: Drawing = answer.picture
-            if drawing.shown:
-                st.graphviz_chart(drawing.shown, width="stretch", height=340)
-            st.caption(drawing.remark)
+            diagrams: Diagrams = answer.picture
+            _drawing(diagrams)
             with st.container(horizontal=True):
                 if answer.table is not None:
                     results.download_table("Run", "run", answer.table)
-                results.download("Drawing (DOT)", "machine.dot", lambda: drawing.whole)
+                results.download("Drawing (DOT)", "machine.dot", lambda: diagrams.whole.dot)
+                results.download_table("Census template", "census", diagrams.letters)
             if answer.table is not None:
                 results.table(answer.table)
+            with st.expander("The letters that this machine writes"):
+                results.table(diagrams.letters[["letter"]])
+
+
+def _drawing(diagrams: Diagrams) -> None:
+    drawing = diagrams.whole
+    with st.container(horizontal=True):
+        is_crowded = drawing.transitions > _MOST_LEGIBLE
+        if diagrams.taken and st.toggle("Only the transitions taken", is_crowded):
+            drawing = diagrams.taken
+        is_full_size = st.toggle("Full size", drawing.transitions > _MOST_LEGIBLE)
+    if drawing.transitions > _MOST_DRAWN:
+        st.info(f"{drawing.transitions:,} transitions are too many to draw. Download the DOT file.")
+    else:
+        with st.container(key="full-size" if is_full_size else "fitted"):
+            st.graphviz_chart(drawing.dot)
 
 
 def _run_task() -> FindRun | None:

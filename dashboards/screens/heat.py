@@ -42,7 +42,8 @@ def _outcome(plan: Plan, task: Schedule) -> None:
             views["Dropped jobs"] = _dropped
     else:
         views = dict(reversed(views.items()))  # The sweep waits until it is asked for.
-    tabs = st.tabs(list(views), key="heat.view", on_change="rerun")
+    key = "heat.view" if plan.status.solved else "heat.advice"
+    tabs = st.tabs(list(views), key=key, on_change="rerun")
     for tab, view in zip(tabs, views.values(), strict=True):
         if tab.open:
             with tab:

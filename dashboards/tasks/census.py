@@ -18,8 +18,6 @@ from dashboards.background import Tell
 from dashboards.files import File
 from dashboards.tasks.answer import Answer
 
-#: Laying out more transitions would freeze the browser.
-_MOST_DRAWN = 150
 _HEADERS = {
     "subset_sum": ["value", "count"],
     "partition": ["part", "value", "count"],
@@ -30,11 +28,18 @@ _HEADERS = {
 
 
 class Drawing(NamedTuple):
-    """The whole machine as DOT, the part of it that can be shown, and why that is less."""
+    """DOT text, and how many transitions it has."""
 
-    whole: str
-    shown: str | None
-    remark: str = ""
+    dot: str
+    transitions: int
+
+
+class Diagrams(NamedTuple):
+    """The whole machine, only the part that its run takes, and a census that allows any run."""
+
+    whole: Drawing
+    taken: Drawing | None
+    letters: pd.DataFrame
 
 
 @dataclass(frozen=True)
@@ -115,13 +120,15 @@ def _rows(solution: Mapping[Any, int] | tuple[Counter[int], ...]) -> Iterator[tu
             yield (*item, count) if isinstance(item, tuple) else (item, count)
 
 
-def _draw(machine: core.MealyMachine, run: core.Run | None) -> Drawing:
-    whole, size = machine.to_dot(run), len(machine.transitions)
-    if size <= _MOST_DRAWN:
-        return Drawing(whole, whole)
-    if run is None or len(run.counts) > _MOST_DRAWN:
-        return Drawing(whole, None, f"{size:,} transitions are too many to draw here.")
+def _draw(machine: core.MealyMachine, run: core.Run | None) -> Diagrams:
+    written = dict.fromkeys(move.writes for move in machine.transitions if move.writes is not None)
+    letters = pd.DataFrame({"letter": list(written), "low": 0, "high": None})
+    whole = Drawing(machine.to_dot(run), len(machine.transitions))
+    if run is None:
+        return Diagrams(whole, None, letters)
     states = {machine.start, *(move.target for move in run.counts)}
     final = None if machine.final is None else machine.final & states
-    taken = core.MealyMachine(run.counts, machine.start, final)
-    return Drawing(whole, taken.to_dot(run), f"Of {size:,} transitions, those taken are drawn.")
+    part = core.MealyMachine(run.counts, machine.start, final)
+    # A run is mostly a path, which fits a page better from top to bottom.
+    dot = part.to_dot(run).replace("rankdir=LR", "rankdir=TB", 1)
+    return Diagrams(whole, Drawing(dot, len(part.transitions)), letters)

@@ -3,16 +3,18 @@
 from contextlib import suppress
 from typing import Any
 
+import pandas as pd
 import streamlit as st
 
 import heatsched
 from core import InputError
+from core.tables import Table
 from dashboards import files
 from dashboards.files import File
 from dashboards.tasks.heat import Schedule
-from dashboards.widgets import messages, solving, uploads
-from dashboards.widgets.state import kept, remembered, text
-from heatsched.job_columns import ROLES, UNITS, guess_columns, open_job_table
+from dashboards.widgets import solving, uploads
+from dashboards.widgets.state import kept, text
+from heatsched.job_columns import ROLES, UNITS, guess_columns
 
 _HEADERS = [header for headers in ROLES.values() for header in headers]
 _SAMPLE_LIMIT = "10"
@@ -37,9 +39,10 @@ _MACHINE = {
 
 def schedule_task() -> Schedule | None:
     """Draw the form. There is no task while the table cannot be read."""
-    jobs, columns = _jobs()
+    jobs = _jobs()
+    columns = {} if jobs is None else _columns()
     goal = _goal()
-    matters = "power" in (columns or ()) or "heat.calibration" in st.session_state
+    matters = "power" in columns or "heat.calibration" in st.session_state
     with st.expander("Machine", icon=":material/memory:", expanded=matters):
         machine = _machine()
     with st.expander("Solver", icon=":material/timer:"):
@@ -47,7 +50,7 @@ def schedule_task() -> Schedule | None:
         solver = st.selectbox("Solver", ["auto", "glpk"], **kept("heat.solver", "auto"))
         help = "Search only the paper's grid, with this many steps from idle to the limit."
         levels = text("Levels", "heat.levels", placeholder="Chosen for you", help=help)
-    if jobs is None or columns is None:
+    if jobs is None:
         return None
     options = goal | machine | {"levels": levels, "columns": columns, "solver": solver}
     defaults = heatsched.schedule.__kwdefaults__ or {}
@@ -68,21 +71,18 @@ def adopt(machine: heatsched.Calibration) -> None:
         st.session_state["heat.sample"] = "power.csv"
 
 
-def _jobs() -> tuple[File | None, dict[str, str] | None]:
+def _jobs() -> File | None:
     sample = files.sample(st.session_state.get("heat.sample", "jobs.csv"))
     help = (
         "A row for each job. It needs a column **heat**, the temperature that the job would bring "
         "the machine to, or **power**. It may have job, count, duration, release, deadline, weight."
     )
-    jobs = uploads.table("**1. Upload your jobs** (CSV or Excel)", "heat", sample, _HEADERS, help)
-    with messages.refusals():
-        return jobs, _columns(jobs) if jobs else None
-    return jobs, None
+    return uploads.table("**1. Upload your jobs** (CSV or Excel)", "heat", sample, _HEADERS, help)
 
 
-def _columns(jobs: File) -> dict[str, str]:
+def _columns() -> dict[str, str]:
     """The `columns` argument: each role that the headers alone would not settle."""
-    headers, named, guessed = remembered("heat.roles", jobs, lambda: _roles(jobs))
+    headers, named, guessed = _roles(uploads.headers_only("heat"))
     key = f"heat.{uploads.version('heat')}.{hash(headers)}"
     load = next((role for role in _LOADS if role in named), None)
     is_clear = load is not None and guessed.items() <= named.items()
@@ -107,10 +107,10 @@ def _columns(jobs: File) -> dict[str, str]:
     }
 
 
-def _roles(jobs: File) -> tuple[tuple[str, ...], dict[str, str], dict[str, str]]:
+def _roles(table: Table) -> tuple[tuple[str, ...], dict[str, str], dict[str, str]]:
     """The headers, the roles that they name outright, and those that they suggest."""
-    table = open_job_table(jobs.open(), {}, jobs.reading)
-    guesses = guess_columns(jobs.open(), jobs.reading)
+    columns = range(len(table.headers)) if table.headerless else list(table.headers)
+    guesses = guess_columns(pd.DataFrame(columns=columns))
     named = {}
     for role, names in ROLES.items():
         with suppress(InputError):  # Of two columns that fit, the visitor picks one.

@@ -6,6 +6,9 @@ from streamlit.delta_generator import DeltaGenerator
 # The inputs scroll on their own, so that the answer is in sight when their last button is.
 _STYLE = """<style>
 .stMainBlockContainer { padding: 4rem 2.5rem 1rem }
+[data-testid="stFileUploaderDropzone"] { flex-flow: row !important; align-items: center }
+.st-key-full-size .stGraphVizChart { display: block; overflow: auto; max-height: 70vh }
+.st-key-full-size .stGraphVizChart svg { max-width: none; max-height: none }
 @media (min-width: 641px) {
   .stColumn:has(.st-key-inputs) {
     position: sticky; top: 4rem; max-height: calc(100vh - 5rem);

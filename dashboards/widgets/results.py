@@ -15,7 +15,7 @@ from dashboards.widgets.state import kept
 MOST_ROWS_SHOWN = 2000
 #: Past this many bars, a chart gets a window to go with it.
 MOST_BARS_WITHOUT_WINDOW = 200
-_BARS_IN_A_WINDOW = 40
+_BARS_IN_A_WINDOW = 20
 _EXACT_IN_A_BROWSER = 2**53 - 1
 _PLOTLY = {"displaylogo": False}
 
@@ -45,7 +45,9 @@ def figures(entries: Iterable[tuple[str, str | None, str]]) -> None:
 def table(rows: pd.DataFrame) -> None:
     top = rows.head(MOST_ROWS_SHOWN)
     exact = pd.DataFrame({name: _displayable(column) for name, column in top.items()})
-    st.dataframe(exact, hide_index=True, placeholder="")
+    # A new key for new rows, or the columns would keep the widths that suited the old ones.
+    key = f"table.{hash(exact.head(20).to_csv())}"
+    st.dataframe(exact, hide_index=True, placeholder="", key=key)
     if len(rows) > len(top):
         st.caption(f"These are the first {len(top):,} rows. The download has them all.")
 

@@ -23,6 +23,11 @@ def remembered(key: str, inputs: object, compute: Callable[[], T]) -> T:
     return last[1]
 
 
+def recall(key: str) -> Any:
+    """What was last `remembered` under `key`."""
+    return st.session_state[key][1]
+
+
 def text(label: str, key: str, default: str = "", **options: Any) -> str:
     """A field for a name or a number. Numbers stay text, so that they reach the library exact."""
     return str(st.text_input(label, **kept(key, default), **options)).strip()

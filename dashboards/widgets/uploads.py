@@ -12,7 +12,7 @@ from core.tables import Table, read_table
 from dashboards import files
 from dashboards.files import File
 from dashboards.widgets import messages
-from dashboards.widgets.state import kept, remembered, text
+from dashboards.widgets.state import kept, recall, remembered, text
 
 _MOST_EDITED_CELLS = 50_000
 _PREVIEW_ROWS = 200
@@ -34,6 +34,12 @@ def version(key: str) -> int:
 def is_touched(key: str) -> bool:
     """Whether the visitor has replaced or edited the sample."""
     return bool(st.session_state.get(f"{key}.file") or st.session_state.get(f"{key}.edited"))
+
+
+def headers_only(key: str) -> Table:
+    """The table that was last read under `key`, without its rows."""
+    found: Table = recall(f"{key}.table")
+    return replace(found, frame=found.frame.head(0), labels=found.labels[:0], faults={})
 
 
 def upload(label: str, key: str, sample: File, help: str | None = None) -> File:
@@ -142,7 +148,9 @@ def _edit(key: str, file: File, found: Table) -> File:
         return file
 
     original = remembered(f"{key}.cells", file, lambda: files.text_cells(found))
-    draft = remembered(f"{key}.draft", file, lambda: _Draft(original, original))
+    # Edits outlast those reading options that leave the cells as they were.
+    content = version(key), found.headers, original.to_numpy().tolist()
+    draft = remembered(f"{key}.draft", content, lambda: _Draft(original, original))
     editor = f"{key}.editor.{hash(file)}.{version(key)}"
     if editor not in st.session_state:  # An editor forgets its edits on a change of page.
         draft.opened = draft.current

@@ -69,3 +69,12 @@ def test_a_typed_word_is_never_taken_for_a_path(problem, tmp_path):
     page = problem("machine").set("Input word", str(word)).click("Find a run")
     assert 'never reads "/' in page.text
     assert "content" not in page.text
+
+
+def test_a_machine_too_large_to_draw_shows_the_part_that_is_taken(problem):
+    rows = "".join(f"{state},step,x,{state + 1}\n" for state in range(400))
+    page = problem("machine").upload("source,reads,writes,target\n" + rows, label="Machine")
+    page.upload("letter,count\nx,2\n", label="Census").click("Find a run")
+    assert page.app.get("graphviz_chart")[0].proto.spec.count("step / x") == 2
+    page.widget("Only the transitions", "toggle").set_value(False)
+    assert "400 transitions are too many" in page.settle().markdown

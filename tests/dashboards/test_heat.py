@@ -108,6 +108,6 @@ def test_a_million_jobs_get_an_overview_and_a_window_of_single_bars(visit):
     assert page.figures["Makespan"] == "1,999,999"
     overview, window = page.set("Window start", 1_000_000).charts
     assert "Overview" in overview["layout"]["title"]["subtitle"]["text"]
-    assert window["data"][0]["text"] == ["hot"] * 40
-    assert window["layout"]["xaxis"]["range"] == [1_000_000, 1_000_080]
-    assert page.view("Table").tables[0]["start"].between(1_000_000, 1_000_080).all()
+    assert window["data"][0]["text"] == ["hot"] * 20
+    assert window["layout"]["xaxis"]["range"] == [1_000_000, 1_000_040]
+    assert page.view("Table").tables[0]["start"].between(1_000_000, 1_000_040).all()
