@@ -1,9 +1,9 @@
 """Integer programming with exact answers. Floating-point solvers propose; integers decide."""
 
-from core.ilp.backends import check_solver
-from core.ilp.program import Matrix, Objection, Outcome, Program, Row, integers
-from core.ilp.search import Effort
-from core.ilp.solving import solve
+from typing import TYPE_CHECKING
+
+from core.ilp.program import Effort, Matrix, Objection, Outcome, Program, Row, integers
+from core.lazy import exports
 
 __all__ = [
     "Effort",
@@ -16,3 +16,9 @@ __all__ = [
     "integers",
     "solve",
 ]
+
+if TYPE_CHECKING:
+    from core.ilp.backends import check_solver
+    from core.ilp.solving import solve
+else:
+    __getattr__, __dir__ = exports(__name__, {"backends": ["check_solver"], "solving": ["solve"]})

@@ -76,6 +76,7 @@ def _columns_that_count(program: Program, y: Multipliers) -> Indices:
     if wide or matrix.width < 200 or max(y.bits, magnitude(y.numerators).bit_length()) > 800:
         return np.arange(matrix.width)
     floats = np.ldexp(y.numerators.astype(float), -y.bits)
-    estimate = program.cost - matrix.transposed_floats @ floats
-    noise = _NOISE * (np.abs(program.cost) + abs(matrix.transposed_floats) @ np.abs(floats))
+    estimate = program.cost - matrix.estimate_transposed(floats)
+    sizes = replace(matrix, values=np.abs(matrix.values))
+    noise = _NOISE * (np.abs(program.cost) + sizes.estimate_transposed(np.abs(floats)))
     return np.flatnonzero((program.low != 0) | ((estimate <= noise) & (program.high != 0)))

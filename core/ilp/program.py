@@ -10,7 +10,6 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from core.result import Status
 
@@ -72,13 +71,6 @@ class Matrix:
         """The column of each entry."""
         return np.repeat(np.arange(self.width), np.diff(self.starts))
 
-    @cached_property
-    def transposed_floats(self) -> Any:
-        """``A.T`` as a SciPy matrix, for estimates. Only for ``int64`` entries."""
-        return csr_array(
-            (self.values.astype(float), self.rows, self.starts), (self.width, self.height)
-        )
-
     def take(self, columns: Indices) -> "Matrix":
         """The matrix of the given columns."""
         sizes = self.starts[columns + 1] - self.starts[columns]
@@ -93,6 +85,10 @@ class Matrix:
     def transposed_times(self, y: Integers) -> Integers:
         """``A.T @ y``, exactly."""
         return self._gather(self.columns, self.width, y, self.rows)
+
+    def estimate_transposed(self, y: Floats) -> Floats:
+        """``A.T @ y`` in floating point, for entries that floats can hold."""
+        return np.asarray(np.bincount(self.columns, self.values * y[self.rows], self.width), float)
 
     def _gather(self, into: Indices, size: int, vector: Integers, at: Indices) -> Integers:
         live = np.flatnonzero((vector != 0)[at])
@@ -197,6 +193,28 @@ class Program:
 #: it returns nothing if that is fine. Otherwise it returns rows, likeliest first, such that every
 #: acceptable solution meets at least one and no point with this support meets any.
 Objection: TypeAlias = Callable[[NDArray[np.bool_]], Sequence[Row]]
+
+
+@dataclass(frozen=True, eq=False)
+class Effort:
+    """For callers that need less than a proven optimum, or know where to look.
+
+    Attributes
+    ----------
+    cutoff
+        Only solutions that cost less count; ``infeasible`` then says that there is none such.
+    slack
+        Stop at a solution this close to the bound.
+    rounds
+        Stop after so many rounds of search. Round 0 is the relaxation alone, round 1 one dive.
+    seeds
+        Variables that a good solution is likely to use.
+    """
+
+    cutoff: int | None = None
+    slack: int = 0
+    rounds: int | None = None
+    seeds: Indices | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,11 +11,9 @@ import math
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
 
 from core.clock import Clock
 from core.ilp.certificate import Multipliers, lower_bound, reduced_costs
@@ -93,7 +91,7 @@ class Relaxation:
 
         self._scale_rows()
         self._simplex.penalty = _FIRST_PENALTY
-        self._simplex.add_rows(csr_array((program.matrix.height, 0)))
+        self._simplex.add_rows(program.matrix.height)
         if program.matrix.width <= 4 * program.matrix.height + 300:
             self._move_origin(np.clip(0, self.root.low, self.root.high))
             self._load(np.arange(program.matrix.width))
@@ -110,7 +108,9 @@ class Relaxation:
         self._cuts[cut] = self._program.limits(row)
         self._program = self._program.with_rows([row._replace(low=None, high=None)])
         self._scale_rows()
-        self._simplex.add_rows(csr_array(self._columns[self._loaded][:, [cut]].T))
+        loaded = self._floats.take(self._loaded)
+        entries = loaded.rows == cut
+        self._simplex.add_row(loaded.columns[entries], loaded.values[entries])
         self._move_origin(self._origin)
         return cut
 
@@ -207,7 +207,7 @@ class Relaxation:
         while len(self._loaded) < program.matrix.width:
             if enough is not None and simplex.violation <= _VIOLATED and not self._reaches(enough):
                 break
-            reduced = self._costs() - self._columns @ simplex.duals
+            reduced = self._costs() - self._floats.estimate_transposed(simplex.duals)
             useful = np.flatnonzero(reduced < -TOLERANCE)
             useful = useful[~self._is_loaded[useful] & (program.high[useful] > program.low[useful])]
             if not len(useful):
@@ -229,7 +229,7 @@ class Relaxation:
         if len(columns):
             high = self._in_view(self._current.high, columns)
             self._simplex.add_columns(
-                self._columns[columns], self._costs()[columns], np.maximum(high, 0)
+                self._floats.take(columns), self._costs()[columns], np.maximum(high, 0)
             )
             self._loaded = np.concatenate([self._loaded, columns])
             self._is_loaded[columns] = True
@@ -244,7 +244,8 @@ class Relaxation:
         if not len(edge):
             return False
         columns = self._loaded[edge]
-        reduced = self._costs()[columns] - self._columns[columns] @ self._simplex.duals
+        priced = self._floats.take(columns).estimate_transposed(self._simplex.duals)
+        reduced = self._costs()[columns] - priced
         return bool(np.any(reduced * np.sign(x[edge]) < -TOLERANCE))
 
     def _recentre(self, zoom: int) -> None:
@@ -266,15 +267,11 @@ class Relaxation:
     def _scale_rows(self) -> None:
         matrix = self._program.matrix
         self._row_bits = np.zeros(matrix.height, np.int64)
-        if magnitude(matrix.values).bit_length() <= _ENTRY_BITS:
-            self._columns: Any = matrix.transposed_floats
-            return
-        largest = np.zeros(matrix.height, matrix.values.dtype)
-        np.maximum.at(largest, matrix.rows, np.abs(matrix.values))
-        self._row_bits[:] = [max(0, n.bit_length() - _ENTRY_BITS) for n in largest.tolist()]
-        entries = _scaled(matrix.values, self._row_bits[matrix.rows])
-        shape = (matrix.width, matrix.height)
-        self._columns = csr_array((entries, matrix.rows, matrix.starts), shape)
+        if magnitude(matrix.values).bit_length() > _ENTRY_BITS:
+            largest = np.zeros(matrix.height, matrix.values.dtype)
+            np.maximum.at(largest, matrix.rows, np.abs(matrix.values))
+            self._row_bits[:] = [max(0, n.bit_length() - _ENTRY_BITS) for n in largest.tolist()]
+        self._floats = replace(matrix, values=_scaled(matrix.values, self._row_bits[matrix.rows]))
 
     def _costs(self) -> Floats:
         return np.zeros_like(self._cost) if self._ignoring_cost else self._cost

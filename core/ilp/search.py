@@ -15,33 +15,11 @@ import numpy as np
 from core.clock import Clock
 from core.ilp.certificate import Multipliers, tighten
 from core.ilp.dive import Dive
-from core.ilp.program import Indices, Integers, Objection, Outcome, Program, dot
+from core.ilp.program import Effort, Integers, Objection, Outcome, Program, dot
 from core.ilp.relaxation import Region, Relaxation, Vertex
 from core.result import Status
 
 _MOST_OPEN_NODES = 200_000
-
-
-@dataclass(frozen=True, eq=False)
-class Effort:
-    """For callers that need less than a proven optimum, or know where to look.
-
-    Attributes
-    ----------
-    cutoff
-        Only solutions that cost less count; ``infeasible`` then says that there is none such.
-    slack
-        Stop at a solution this close to the bound.
-    rounds
-        Stop after so many rounds of search. Round 0 is the relaxation alone, round 1 one dive.
-    seeds
-        Variables that a good solution is likely to use.
-    """
-
-    cutoff: int | None = None
-    slack: int = 0
-    rounds: int | None = None
-    seeds: Indices | None = None
 
 
 class _Change(NamedTuple):

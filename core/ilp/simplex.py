@@ -10,7 +10,7 @@ import highspy
 import numpy as np
 
 from core.clock import Clock
-from core.ilp.program import Floats, Indices
+from core.ilp.program import Floats, Indices, Matrix
 
 TOLERANCE = 1e-9
 _PIVOTS_BETWEEN_LOOKS = 2000  # How often the clock and Ctrl-C get their turn.
@@ -39,13 +39,19 @@ class Simplex:
         self.x = self.duals = np.zeros(0)
         self.violation = 0.0
 
-    def add_rows(self, rows: Any) -> None:
-        """Add free rows, given as a CSR matrix over the loaded columns."""
-        count, first = rows.shape[0], self._highs.getNumRow()
-        free = np.full(count, np.inf)
-        self._highs.addRows(
-            count, -free, free, rows.nnz, rows.indptr[:-1], self._places[rows.indices], rows.data
-        )
+    def add_rows(self, count: int) -> None:
+        """Add free rows with no entries yet."""
+        free, none = np.full(count, np.inf), np.zeros(0, np.int32)
+        self._highs.addRows(count, -free, free, 0, none, none, np.zeros(0))
+        self._make_elastic(count)
+
+    def add_row(self, columns: Indices, values: Floats) -> None:
+        """Add a free row with entries in loaded columns."""
+        self._highs.addRow(-np.inf, np.inf, len(columns), self._places[columns], values)
+        self._make_elastic(1)
+
+    def _make_elastic(self, count: int) -> None:
+        first = self._highs.getNumRow() - count
         places = self._append(
             np.full(2 * count, self.penalty),
             np.full(2 * count, np.inf),
@@ -55,9 +61,9 @@ class Simplex:
         )
         self._elastic = np.concatenate([self._elastic, places])
 
-    def add_columns(self, columns: Any, cost: Floats, high: Floats) -> None:
-        """Add columns that start at 0, given as the rows of a CSR matrix."""
-        places = self._append(cost, high, columns.indptr[:-1], columns.indices, columns.data)
+    def add_columns(self, columns: Matrix, cost: Floats, high: Floats) -> None:
+        """Add columns that start at 0."""
+        places = self._append(cost, high, columns.starts[:-1], columns.rows, columns.values)
         self._places = np.concatenate([self._places, places])
 
     def set_bounds(self, low: Floats, high: Floats, row_low: Floats, row_high: Floats) -> None:

@@ -16,8 +16,8 @@ from core.ilp.backends import EMBEDDED, propose
 from core.ilp.lattice import MOST_DIMENSIONS
 from core.ilp.lattice_program import reformulate
 from core.ilp.lattice_search import LatticeSearch
-from core.ilp.program import Integers, Objection, Outcome, Program, magnitude
-from core.ilp.search import Effort, Search
+from core.ilp.program import Effort, Integers, Objection, Outcome, Program, magnitude
+from core.ilp.search import Search
 
 _FULL_EFFORT = Effort()
 _FIRST_ROUND_WITH_HIGHS = 4

@@ -10,10 +10,9 @@ from core.errors import InputError
 from core.mealy.dot_labels import EMPTY
 from core.mealy.machine import MealyMachine, Transition
 from core.mealy.run import Run
-from core.tables import Parsed, ReadOptions, Source, Table, accept, numbers, read_table
+from core.tables import Parsed, ReadOptions, Source, Table, accept, cell_text, numbers, read_table
 from core.tables.cells import unparsed
 from core.tables.exact import CellError
-from core.tables.writer import cell_text
 
 _HEADERS = (
     ("source", "from", "state"),

@@ -137,7 +137,12 @@ class _Search:
     def _dominated(self, state: _State) -> bool:
         key: Hashable = state.left, len(state.machines)
         if not self.lazy:
-            key = state.left, tuple((machine.free_at, machine.last) for machine in state.machines)
+            # What a machine ran last matters while it is still running it, or if pauses count.
+            since = state.machines[0].free_at if self.pauses_to_beat is None else -1
+            key = (
+                state.left,
+                *((m.free_at, m.free_at > since and m.last + 2) for m in state.machines),
+            )
         rivals, after = self.seen[key], self.thermal.after
         for rival in reversed(rivals[-64:]):
             if (

@@ -16,7 +16,7 @@ from heatsched.model.timetable import Lane
 
 _MANY_KINDS = 40
 _SMALL, _SEARCHABLE = 16, 60  # In pieces.
-_FIRST_BUDGET, _LAST_BUDGET = 4_000, 200_000  # In states.
+_FIRST_BUDGET, _LAST_BUDGET = 20_000, 200_000  # In states.
 _MOST_MACHINES_SOLVED_APART = 8
 _GAP_WORTH_SOLVING_APART = 0.01
 

@@ -8,8 +8,7 @@ from typing import NamedTuple, TypeAlias
 import pandas as pd
 
 from core.errors import InputError
-from core.tables import ReadOptions, Source, Table, read_table
-from core.tables.writer import cell_text
+from core.tables import ReadOptions, Source, Table, cell_text, read_table
 from splits.spectra.mgf import Unreadable
 from splits.spectra.spectrum import Spectrum
 

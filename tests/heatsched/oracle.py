@@ -82,8 +82,8 @@ def least_makespan(jobs, limit, horizon, **options):
     return found
 
 
-def lowest_peak(jobs, horizon, **options):
-    found = outcomes(jobs, None, horizon, **options)
+def lowest_peak(jobs, limit, horizon, **options):
+    found = outcomes(jobs, limit, horizon, **options)
     return min((peak for _, left, peak, _ in found if not any(left)), default=None)
 
 

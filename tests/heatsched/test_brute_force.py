@@ -123,11 +123,14 @@ def test_peak_is_the_lowest_that_meets_the_deadlines(case, deadline):
     jobs, options = case
     options["start"] = max(options["start"], 0)
     plan = heatsched.schedule(table(jobs), objective="peak", deadline=deadline, **options)
-    best = oracle.lowest_peak(jobs, deadline, **options)
-    if best is None:
-        assert plan.status == "infeasible"
+    if plan.status == "infeasible":
+        assert (
+            oracle.least_makespan([job._replace(heat=0) for job in jobs], 99, deadline, **options)
+            is None
+        )
     else:
         assert plan.status == "optimal"
+        best = oracle.lowest_peak(jobs, plan.peak + 1e-9, deadline, **options)
         assert plan.objective == plan.bound == plan.peak == pytest.approx(best)
         assert oracle.replay(plan.to_frame(), jobs, None, **options) == pytest.approx(best)
         assert plan.makespan <= deadline
