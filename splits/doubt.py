@@ -21,7 +21,7 @@ def settled_units(
     puzzle: Puzzle, chain: Sequence[int], run: Sequence[Any], possible: Sequence[Sequence[Any]]
 ) -> list[bool]:
     """For each unit of `chain`, made by `run`, whether the `possible` moves all agree on it."""
-    bonds, marks, total = [0, *accumulate(chain)], [0, *puzzle.splits], puzzle.total
+    bonds, marks, total = [0, *accumulate(chain)], [0, *puzzle.splits], puzzle.stock.total
     own = dict(zip(bonds, chain, strict=False))
     settled = [len(puzzle.stock.labels[weight]) == 1 for weight in chain]
     for position, move, sides in _placements(run, possible):

@@ -22,7 +22,7 @@ from core.mealy.words.unroll import TooLargeError
 from core.result import Status
 from splits.amounts import Number, column, counted, plain, spell
 from splits.inputs import GAPS, JOBS, Inputs
-from splits.machines import game_machine
+from splits.machines import game_machine, game_word
 from splits.reasons import count_reason
 from splits.stock import Stock
 
@@ -111,17 +111,18 @@ def play(gaps: Any, jobs: Any, *, solver: str = "auto", time_limit: float | None
         return Game(
             Status.INFEASIBLE, f"Each gap ends one job, but the counts are {counts}.", stock
         )
+    letters, stop = game_word(word, stock.total)
     try:
-        machine = game_machine(word, stock.counts, clock)
+        machine = game_machine(letters, stock.counts, clock)
     except (OutOfTimeError, TooLargeError) as error:
         excuse = OUT_OF_TIME if isinstance(error, OutOfTimeError) else TOO_LARGE
         return Game(Status.UNKNOWN, excuse, stock)
-    verdict = decide(machine, word, read_census(stock.counts), clock, solver)
+    verdict = decide(machine, letters, read_census(stock.counts), clock, solver)
     if verdict.run is None:
         return Game(
-            verdict.status, verdict.excuse or _explain(verdict.obstacle, word, stock), stock
+            verdict.status, verdict.excuse or _explain(verdict.obstacle, word, stop, stock), stock
         )
-    lengths = cast("list[int]", [move.writes for move in verdict.run])
+    lengths = cast("list[int]", [move.writes for move in verdict.run if move.writes])
     reason = f"The game is won: every deadline is met, using {counted(len(word), 'job')}."
     return Game(Status.FEASIBLE, reason, stock, _schedule(word, lengths, stock))
 
@@ -176,13 +177,21 @@ def _schedule(gaps: list[int], lengths: list[int], stock: Stock) -> list[tuple[i
     return jobs
 
 
-def _explain(obstacle: Obstacle, gaps: list[int], stock: Stock) -> str:
-    sentences = []
-    if (at := obstacle.position) is not None:
-        deadline = spell(sum(gaps[: at + 1]), stock.scale)
+def _explain(obstacle: Obstacle, gaps: list[int], stop: int, stock: Stock) -> str:
+    """`stop` is where the word has its extra letter."""
+    sentences, at = [], obstacle.position
+    if at is not None and at >= stop:
+        total, end = stock.total, sum(gaps)
         sentences.append(
-            f"Gap {at + 1:,} of {len(gaps):,} cannot be met: no job that is left ends at time "
-            f"{deadline} on either processor."
+            f"The jobs add up to {spell(total, stock.scale)}, so if one processor works until time "
+            f"{spell(end, stock.scale)}, the other must stop at {spell(total - end, stock.scale)}"
+            + (", which it cannot." if at == stop else ".")
+        )
+    if at is not None and at != stop:
+        number = at + (at < stop)
+        sentences.append(
+            f"Gap {number:,} of {len(gaps):,} cannot be met: no job that is left ends at time "
+            f"{spell(sum(gaps[:number]), stock.scale)} on a free processor."
         )
     if obstacle.count or at is None:
         sentences.append(count_reason(obstacle, stock, "gaps", "job", "length"))

@@ -7,7 +7,7 @@ the size of the numbers does not matter.
 import math
 from bisect import bisect_left, bisect_right
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from core.clock import Clock
@@ -44,19 +44,43 @@ class Middle(NamedTuple):
     rest: int
 
 
-def game_machine(gaps: Sequence[int], lengths: Iterable[int], clock: Clock) -> MealyMachine:
+class Stop(NamedTuple):
+    """A letter that writes nothing: the processor that lags by `lag` stops for good."""
+
+    lag: int
+
+
+def game_machine(word: Sequence[int | Stop], lengths: Iterable[int], clock: Clock) -> MealyMachine:
     """A processor that lags by more than the longest job is out: its lag becomes infinite."""
     jobs = set(lengths)
     longest = max(jobs, default=0)
 
-    def moves(lag: float, gap: int) -> Iterator[tuple[float, float]]:
+    def moves(lag: float, gap: int | Stop) -> Iterator[tuple[float | None, float]]:
+        if isinstance(gap, Stop):
+            if lag == gap.lag:
+                yield None, math.inf
+            return
         behind = lag if lag == math.inf else lag + gap
         if gap in jobs:
             yield gap, behind if behind <= longest else math.inf
         if lag and behind in jobs:
             yield behind, gap
 
-    return _explore(0, gaps, moves, clock)
+    return _explore(0, word, moves, clock)
+
+
+def game_word(gaps: list[int], total: int) -> tuple[list[int | Stop], int]:
+    """The gaps with a `Stop` among them, and its index. `total` is the jobs' summed length.
+
+    One processor works until the last deadline, so the total says when the other one stops. The
+    census implies as much, but only over the whole word, where no local search could see it.
+    """
+    deadlines = [0, *accumulate(gaps)]
+    stop = total - deadlines[-1]
+    if stop not in deadlines:
+        return [*gaps, Stop(-1)], len(gaps)
+    index = min(bisect_right(deadlines, stop), len(gaps))
+    return [*gaps[:index], Stop(deadlines[index] - stop), *gaps[index:]], index
 
 
 def chain_word(splits: Sequence[int], total: int) -> list[int | Middle]:

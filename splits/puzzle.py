@@ -49,12 +49,8 @@ class Puzzle:
         scale = math.lcm(stock.scale, amounts.scale, slack.denominator)
         return cls(stock.at(scale), sorted(amounts.at(scale)), int(slack * scale))
 
-    @property
-    def total(self) -> int:
-        return sum(weight * count for weight, count in self.stock.counts.items())
-
     def decide(self, clock: Clock, solver: str) -> Verdict:
-        word, census = chain_word(self.splits, self.total), read_census(self.stock.counts)
+        word, census = chain_word(self.splits, self.stock.total), read_census(self.stock.counts)
         try:
             machine = chain_machine(word, list(self.stock.counts), self.tolerance, clock)
         except (OutOfTimeError, TooLargeError) as error:
@@ -71,13 +67,13 @@ class Puzzle:
     def explain(self, obstacle: Obstacle) -> str:
         """Name the first split that cannot be met, the count that cannot, or both."""
         at, scale = obstacle.position, self.stock.scale
-        half = self.total + 2 * self.tolerance
+        half = self.stock.total + 2 * self.tolerance
         heavy = next((i for i, split in enumerate(self.splits) if 2 * split > half), None)
         sentences = []
         if heavy is not None and (at is None or heavy <= at):
             sentences.append(
                 f"{self._name(heavy)}: a split is the lighter side's weight, so at most half of "
-                f"the total, {spell(self.total, scale)}."
+                f"the total, {spell(self.stock.total, scale)}."
             )
         elif at is not None and at < len(self.splits):
             within = f" within {spell(self.tolerance, scale)}" if self.tolerance else ""

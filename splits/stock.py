@@ -71,6 +71,10 @@ class Stock:
     def size(self) -> int:
         return sum(self.counts.values())
 
+    @property
+    def total(self) -> int:
+        return sum(weight * count for weight, count in self.counts.items())
+
     def at(self, scale: int) -> "Stock":
         """The same at a finer scale, a multiple of this one."""
         factor = scale // self.scale

@@ -39,7 +39,7 @@ def given_word(
         that is left out must not be written.
     solver
         ``"auto"``, ``"glpk"``, or another solver that Pyomo knows. A named solver is asked first
-        on words of under 100 letters, and on longer ones when the direct methods fail.
+        on words of under 100 letters without empty reads, and else when the direct methods fail.
     time_limit
         Seconds for the whole call.
 

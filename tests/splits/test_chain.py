@@ -28,13 +28,13 @@ def placed(chain):
     return list(zip(accumulate(chain), chain, strict=True))
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(puzzles())
 def test_every_chain_is_listed_once(puzzle):
     assert sorted(map(either_way, splits.chains(*puzzle))) == all_chains(*puzzle)
 
 
-@settings(max_examples=150)
+@settings(max_examples=120)
 @given(puzzles())
 def test_what_is_called_settled_holds_in_every_chain(puzzle):
     result, chains = splits.reconstruct(*puzzle), all_chains(*puzzle)

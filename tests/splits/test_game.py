@@ -1,5 +1,6 @@
+import random
 from collections import Counter
-from itertools import accumulate
+from itertools import accumulate, pairwise
 
 import pytest
 from hypothesis import given, settings
@@ -63,6 +64,13 @@ def test_a_processor_may_rest_for_good():
     assert len(splits.to_mealy(gaps, jobs)[0].states) == 3
 
 
+def test_a_long_game_in_which_one_processor_stops_early():
+    jobs = random.Random(0).choices(range(1, 6), k=5000)
+    deadlines = sorted([0, *accumulate(jobs[:2000]), *accumulate(jobs[2000:])])
+    gaps = [later - earlier for earlier, later in pairwise(deadlines)]
+    assert_wins(splits.play(gaps, jobs), gaps, jobs)
+
+
 def test_huge_and_decimal_numbers_are_exact():
     big = 10**30
     assert_wins(splits.play([big, 1], [big, big + 1]), [big, 1], [big, big + 1])
@@ -80,7 +88,9 @@ def test_named_jobs_keep_their_names():
     ("gaps", "jobs", "reason"),
     [
         ([2, 1, 9], [2, 3, 1], "Gap 3 of 3 cannot be met: no job that is left ends at time 12"),
-        ([1, 1, 1], [1, 2, 9], "at most 0 jobs of length 9, not 1"),
+        ([2] * 30_000, {2: 29_998, 3: 2}, "the other must stop at 2, which it cannot"),
+        ([1, 1, 3], [1, 2, 2], "the other must stop at 0. Gap 2 of 3 cannot be met"),
+        ([2] * 30_000, {1: 1, 2: 29_998, 3: 1}, "at most 0 jobs of length 1, not 1"),
         ([1, 1], {1: 10**12}, "2 gaps and 1,000,000,000,000 jobs"),
     ],
 )

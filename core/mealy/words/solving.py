@@ -108,7 +108,9 @@ def _search(layers: list[Layer], census: list[Range], clock: Clock, solver: str)
     for letter, (wanted, written) in enumerate(zip(census, forced, strict=True)):
         if miss := _out_of_range(letter, wanted, written, None if letter in chosen else written):
             return miss
-    if solver != "auto" and len(layers) <= _NAMED_SOLVER_FIRST:
+    # With empty reads, an outside solver is asked anew for each cycle that it leaves stranded.
+    is_plain = len(layers) <= _NAMED_SOLVER_FIRST and not any(layer.idle for layer in layers)
+    if solver != "auto" and is_plain:
         with suppress(OutOfTimeError):
             trial = Clock.start(min(_NAMED_SOLVER_SECONDS, clock.remaining / 2))
             if found := _program(layers, census, trial, solver, rounds=1):

@@ -3,7 +3,7 @@ from collections import Counter
 from itertools import islice
 
 import pytest
-from hypothesis import assume, given, settings
+from hypothesis import assume, given
 
 from core import InputError, MealyMachine
 from core.clock import Clock
@@ -15,7 +15,6 @@ from tests.core.mealy.word_oracle import all_runs, assert_solves, has_run, insta
 COIN = MealyMachine([(0, "t", "H", 0), (0, "t", "T", 0)], start=0)
 
 
-@settings(max_examples=100)
 @given(instances(empty_reads=False))
 def test_every_run_is_listed_once(instance):
     assume(len(instance[1]) < 7)

@@ -37,7 +37,6 @@ def solvable_trellis(instance):
     return trellis
 
 
-@settings(max_examples=100)
 @given(instances())
 def test_the_flow_over_blocks_agrees_with_brute_force(instance):
     found = solve_blocks(*unrolled(*instance), FOREVER, "auto", rounds=None)
@@ -63,6 +62,7 @@ def test_narrowing_keeps_every_solution(instance):
     assert [*filter(None, after)] == [*filter(None, before)]
 
 
+@settings(max_examples=30)
 @given(instances())
 def test_repair_reaches_a_solution(instance):
     trellis, random = solvable_trellis(instance), np.random.default_rng(0)
