@@ -19,28 +19,48 @@ from heatsched.methods.race import Race
 from heatsched.model.problem import Problem
 from heatsched.model.timetable import IDLE, Block, Lane, Step
 
-#: (width, slots over which urgency fades, weight of heat against time)
-_ATTEMPTS = ((24, 4.0, 1.0), (24, 16.0, 1.0), (200, 4.0, 1.0), (200, 16.0, 1.0), (1000, 8.0, 1.0))
+_NARROW, _WIDE = 24, 300
 _MOST_DECISIONS = 60_000
-_MOST_CELLS = 4e8  # Beams times waiting kinds times decisions, for one attempt.
+_MOST_DECISIONS_FOR_ALL_TASTES = 10_000
 _MOST_WAITING = 256
-_LOSS = 12.0
+_LOSS = 12.0  # The trouble of losing the heaviest job, where one slot at the limit is 1.
+_SLOT = 0.3  # The trouble of a slot of work, apart from its heat.
 _BUSY = -2
 _NEAR = 1e-12
 
 
+class _Taste(NamedTuple):
+    """Over how many slots urgency fades, and how much a hot machine is disliked."""
+
+    fading: float
+    caution: float
+
+
+#: The first suits wide windows, the second narrow ones.
+_TASTES = (_Taste(30, 5), _Taste(4, 0.5), _Taste(12, 3))
+
+
 def search_beam(race: Race) -> None:
+    """Try each taste with a narrow beam, and the best of them with a wide one."""
     problem = race.problem
-    kinds = [problem.kinds[kind] for kind in problem.present]
-    span = max(kind.release for kind in kinds) * problem.machines + 2 * problem.work
-    if span > _MOST_DECISIONS or (problem.may_migrate and not problem.moves_freely):
+    last_release = max(problem.kinds[kind].release for kind in problem.present)
+    decisions = last_release * problem.machines + 2 * problem.work
+    if decisions > _MOST_DECISIONS or (problem.may_migrate and not problem.moves_freely):
         return
-    for width, fading, heat_weight in _ATTEMPTS:
-        if race.finished or width * span * 20 > _MOST_CELLS:
-            return
-        orders = _Beam(race, width, fading, heat_weight).run()
-        lanes = pace_together(problem, orders, race.clock, keep_idles=not _is_lazy(problem))
-        race.offer(whole_jobs(problem, lanes, race.clock) if race.may_drop else lanes)
+    if decisions > _MOST_DECISIONS_FOR_ALL_TASTES:
+        _attempt(race, _NARROW, _TASTES[-1])
+    else:
+        _attempt(race, _WIDE, min(_TASTES, key=lambda taste: _attempt(race, _NARROW, taste)))
+
+
+def _attempt(race: Race, width: int, taste: _Taste) -> tuple[float, int]:
+    """Offer the best beam to the race. Returns what that beam lost, and how long it took."""
+    if race.finished:
+        return 0, 0
+    problem, beam = race.problem, _Beam(race, width, taste)
+    lanes = pace_together(problem, beam.run(), race.clock, keep_idles=not _is_lazy(problem))
+    race.offer(whole_jobs(problem, lanes, race.clock) if race.may_drop else lanes)
+    return float(beam.beams.lost[0]), len(beam.history)
 
 
 def _is_lazy(problem: Problem) -> bool:
@@ -80,8 +100,8 @@ class _Beams:
 
 
 class _Beam:
-    def __init__(self, race: Race, width: int, fading: float, heat_weight: float) -> None:
-        self.race, self.problem, self.width, self.fading = race, race.problem, width, fading
+    def __init__(self, race: Race, width: int, taste: _Taste) -> None:
+        self.race, self.problem, self.width, self.fading = race, race.problem, width, taste.fading
         problem, thermal = self.problem, self.problem.thermal
         unit = thermal.limit or 1
         kinds = [problem.kinds[kind] for kind in problem.present]
@@ -99,10 +119,10 @@ class _Beam:
             weight=np.array([kind.weight / heaviest if race.may_drop else 1 for kind in kinds]),
             kept=kept,
             gain=heat * (1 - kept),
-            trouble=length * (0.3 + heat_weight * np.maximum(heat, 0) ** 2),
+            trouble=length * (_SLOT + np.maximum(heat, 0) ** 2),
         )
         self.limit, self.cooled = thermal.limit / unit + _NEAR, math.exp(-thermal.rate)
-        self.stored = 0.5 * heat_weight * self.cooled / (1 - self.cooled)
+        self.stored = taste.caution * self.cooled / (1 - self.cooled)
         self.salt = np.random.default_rng(0).random(len(problem.kinds))
         shape = (1, problem.machines)
         self.beams = _Beams(
@@ -173,7 +193,7 @@ class _Beam:
         )
         price = trouble + _LOSS * jobs.weight * doomed
         base = _LOSS * beams.lost + (beams.left * price).sum(axis=1)
-        base += np.maximum(beams.free_at - now, 0).sum(axis=1) * 1.3
+        base += np.maximum(beams.free_at - now, 0).sum(axis=1) * (1 + _SLOT)
         base += self.stored * beams.temperature.sum(axis=1)
 
         rested = np.where(is_free, before * self.cooled, before)
@@ -181,7 +201,7 @@ class _Beam:
         lengths = np.concatenate([is_free, jobs.length[places]])
         scores = np.concatenate([base, base[parents] - price[parents, places]])
         parents = np.concatenate([np.arange(len(before)), parents])
-        scores += self.stored * (temperatures - before[parents]) + 1.3 * lengths
+        scores += self.stored * (temperatures - before[parents]) + (1 + _SLOT) * lengths
         signs = beams.left @ self.salt[jobs.number] + beams.free_at.sum(axis=1) * math.pi
         signs = signs[parents] + lengths * math.pi
         signs[len(before) :] -= self.salt[jobs.number[places]]

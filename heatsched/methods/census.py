@@ -1,12 +1,13 @@
 """Hands the problem to the exists-word engine, on finer grids until plan and bound meet."""
 
-from collections import Counter
-from collections.abc import Iterator
+import math
+from bisect import bisect_right
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from itertools import zip_longest
 
 from core import ilp
-from core.ilp.program import Integers
 from core.mealy.flow import Flow, cheapest_walk
 from core.result import Status
 from heatsched.methods import grid as grids
@@ -21,16 +22,18 @@ from heatsched.model.timetable import Lane
 _SIZE_FOR_EXACT_AT_ONCE = 450
 _SIZE_FOR_EXACT_AT_LAST = 2100
 _FIRST_SIZE = 64
-_LAST_SIZE, _LAST_SIZE_WITH_MANY_LETTERS = 1000, 400
+_LAST_SIZE, _LAST_EVEN_SIZE = 800, 400
+_MOST_SIZE_IN_ALL = 8000
 _MOST_LETTERS = 400
-_FEW_LETTERS = 40
+_FEW_SORTS = 40
 _FEW_SLOTS = 4
-_SLOWEST_RATE = 0.02
+_SLOWEST_RATE = 0.02  # Slower than this, one slot cools by less than a level.
 _MOST_CUTS = 40
 _CUTS_WHEN_WIDENED = 6
-_MOST_GRIDS = 40
+_SPLITS_IN_A_ROW = 3
 #: Where a grid rounds, refining stops at this gap, unless refining is cheap.
 _CLOSE_ENOUGH = 2e-3
+_CLOSE_ENOUGH_WHEN_WIDENED = 0.02
 _CHEAP_SIZE = 400
 _FEW_PIECES = 20_000
 _MOST_PIECES_TO_REPACE = 2_000_000
@@ -39,6 +42,8 @@ _MOST_PIECES_TO_REPACE = 2_000_000
 def solve_by_census(race: Race) -> None:
     """Bound the race with all machines pooled; then, if need be, give each its own run."""
     problem = _with_few_windows(race.problem)
+    if problem is not race.problem and race.gap <= _CLOSE_ENOUGH_WHEN_WIDENED:
+        return
     _climb(race, Reduction(problem, race.may_drop, pooled=True, optimistic=True))
     apart = Reduction(problem, race.may_drop, pooled=False, optimistic=True)
     if problem.machines > 1 and not problem.may_migrate and _layers(apart) <= _MOST_CUTS:
@@ -52,30 +57,35 @@ def is_exact(problem: Problem) -> bool:
 
 
 def _climb(race: Race, reduction: Reduction) -> None:
-    """Run the ladders of grids for bounds and for plans, rung by rung."""
+    """Choose the grids: the user's, the one that rounds nothing, or a sequence of finer ones."""
     if race.finished:
         return
-    problem, layers = reduction.problem, _layers(reduction)
-    exact_size = _exact_size(problem) * layers
-    if race.levels is None and exact_size <= _SIZE_FOR_EXACT_AT_ONCE:
-        _solve_exactly(race, reduction)
+    problem = reduction.problem
+    exact_size = _exact_size(problem) * _layers(reduction)
+    sorts = {(problem.kinds[k].heat, problem.piece_slots[k]) for k in problem.present}
+    if race.levels is not None:
+        _solve_on_given_grid(race, reduction, race.levels)
         return
-    if _is_beyond_grids(race, problem):
-        return
-    ladders = [_ladder(race, reduction)]
-    if _yields_plans(reduction):
-        ladders.append(_ladder(race, reduction._replace(optimistic=False)))
-    for sizes in zip_longest(*ladders, fillvalue=0):
-        if race.finished or (race.gap <= _CLOSE_ENOUGH and max(sizes) > _CHEAP_SIZE):
-            break
-    if race.levels is None and exact_size <= _SIZE_FOR_EXACT_AT_LAST and not race.finished:
+    if exact_size > _SIZE_FOR_EXACT_AT_ONCE:
+        if len(sorts) <= _FEW_SORTS:
+            _refine_backwards(race, reduction)
+        elif problem.thermal.rate >= _SLOWEST_RATE:
+            _refine_evenly(race, reduction)
+    if exact_size <= _SIZE_FOR_EXACT_AT_LAST and not race.finished:
         _solve_exactly(race, reduction)
 
 
-def _is_beyond_grids(race: Race, problem: Problem) -> bool:
-    """Whether many letters would meet a machine that cools by less than a level in a slot."""
-    is_slow = problem.thermal.rate < _SLOWEST_RATE and len(problem.present) > _MOST_LETTERS
-    return is_slow and race.levels is None
+def _sides(reduction: Reduction) -> list[Reduction]:
+    """The reduction for bounds and, if its flows can be turned into plans, the one for plans."""
+    return [reduction, *[reduction._replace(optimistic=False)] * _yields_plans(reduction)]
+
+
+def _solve_on_given_grid(race: Race, reduction: Reduction, levels: int) -> None:
+    grid = grids.even_levels(reduction.problem.thermal, levels)
+    for side in reversed(_sides(reduction)):
+        if not race.finished:
+            machine = side.on(grid, max(_MOST_LETTERS, 2 * len(grid)))
+            _solve(race, machine, ilp.Effort(rounds=3, seeds=machine.seeds()))
 
 
 def _solve_exactly(race: Race, reduction: Reduction) -> None:
@@ -86,38 +96,84 @@ def _solve_exactly(race: Race, reduction: Reduction) -> None:
     _solve(race, machine, ilp.Effort(rounds=None if is_whole_story else 3, seeds=machine.seeds()))
 
 
+def _refine_backwards(race: Race, reduction: Reduction) -> None:
+    """For few heats: split the levels that the optimistic flow leans on, until it leans on none."""
+    layers = _layers(reduction)
+    boundaries = grids.Boundaries(reduction.problem, max(8, _FIRST_SIZE // 2 // layers))
+    moves: set[Move] = set()
+    spent = planned_at = 0
+    while not race.finished and spent <= _MOST_SIZE_IN_ALL:
+        race.clock.check()
+        grid = boundaries.grid(optimistic=True)
+        size, machine = len(grid) * layers, reduction.on(grid, _MOST_LETTERS)
+        flow = _solve(race, machine, _effort(race, machine, size, moves))
+        counts = _counts(flow)
+        is_rounded = _split(boundaries, machine, counts)
+        if not is_rounded and flow.walk is None and not race.finished:
+            counts = _counts(
+                _solve(race, machine, ilp.Effort(rounds=3, seeds=machine.seeds(moves)))
+            )
+            is_rounded = _split(boundaries, machine, counts)
+        moves, spent = machine.moves(counts), spent + size
+        is_last = not is_rounded or size > _LAST_SIZE or spent > _MOST_SIZE_IN_ALL
+        if _yields_plans(reduction) and not race.finished and (is_last or size > 1.4 * planned_at):
+            grid, planned_at = boundaries.grid(optimistic=False), size
+            safe = reduction._replace(optimistic=False).on(grid, _MOST_LETTERS)
+            _solve(race, safe, _effort(race, safe, size, moves))
+        if is_last:
+            return
+
+
+def _split(boundaries: grids.Boundaries, machine: Machine, arcs: Iterable[int]) -> bool:
+    """Split for each arc, and again for the arcs that land in a gap just split."""
+    levels = [*machine.alphabet.grid.tolist(), machine.reduction.problem.thermal.limit + 1]
+    pieces_into: defaultdict[int, list[tuple[int, int]]] = defaultdict(list)
+    for target, heat, slots in sorted(machine.landings(arcs)):
+        pieces_into[target].append((heat, slots))
+    wave = [(target, levels[target + 1]) for target in pieces_into]
+    for depth in range(_SPLITS_IN_A_ROW):
+        split = (boundaries.split(top, *piece) for gap, top in wave for piece in pieces_into[gap])
+        wave = [(bisect_right(levels, new) - 1, new) for new in split if new is not None]
+        if not wave:
+            return depth > 0
+    return True
+
+
+def _refine_evenly(race: Race, reduction: Reduction) -> None:
+    """For many heats: double the levels where the flow is, for bounds and for plans in turn."""
+    for sizes in zip_longest(*(_ladder(race, side) for side in _sides(reduction)), fillvalue=0):
+        if race.gap <= _CLOSE_ENOUGH and max(sizes) > _CHEAP_SIZE:
+            return
+
+
 def _ladder(race: Race, reduction: Reduction) -> Iterator[int]:
     """Solve on one grid after another, and yield how large each machine was."""
     problem, layers = reduction.problem, _layers(reduction)
     thermal = problem.thermal.relaxed if reduction.optimistic else problem.thermal
-    grid: Integers
-    if race.levels is None:
-        grid = grids.first_levels(problem, thermal, max(8, _FIRST_SIZE // layers))
-    else:
-        grid = grids.even_levels(thermal, race.levels)
+    grid = grids.first_levels(problem, thermal, max(8, _FIRST_SIZE // layers))
     moves: set[Move] = set()
-    for rung in range(_MOST_GRIDS):
-        size = len(grid) * layers
-        if race.finished or size > 2 * max(_LAST_SIZE, race.levels or 0):
-            return
+    while not race.finished and (size := len(grid) * layers) <= _LAST_SIZE:
         race.clock.check()
-        pinned = race.levels is not None
-        machine = reduction.on(grid, 2 * len(grid) if pinned else min(_MOST_LETTERS, size + 64))
-        effort = _effort(race, machine, size, pinned)
-        flow = _solve(race, machine, replace(effort, seeds=machine.seeds(moves)))
-        many = len(machine.alphabet.members) > _FEW_LETTERS
-        yield size + many * len(machine.alphabet.members)
-        if many and (rung or size > 2 * _FIRST_SIZE) and _is_far_behind(race, machine, flow):
+        machine = reduction.on(grid, min(_MOST_LETTERS, size + 64))
+        flow = _solve(race, machine, _effort(race, machine, size, moves))
+        yield size + len(machine.alphabet.members)
+        errors = machine.rounding_errors(_counts(flow))
+        room = min(len(grid), _LAST_EVEN_SIZE // layers - len(grid))
+        is_hopeless = bool(moves) and _is_far_behind(race, machine, flow)
+        if not errors or room <= len(grid) // 3 or is_hopeless:
             return
-        counts = Counter(flow.relaxed)
-        for arcs, repeats in flow.walk or ():
-            counts.update(dict.fromkeys(arcs, min(repeats, 2**62)))
-        errors, moves = machine.rounding_errors(counts), machine.moves(counts)
-        last = _LAST_SIZE_WITH_MANY_LETTERS if many else _LAST_SIZE
-        room = min(len(grid), last // layers - len(grid))
-        if pinned or not errors or room < len(grid) // 3 + 1:
+        finer, moves = grids.refined(grid, errors, room), machine.moves(_counts(flow))
+        if len(finer) == len(grid):
             return
-        grid = grids.refined(grid, errors, room, split=many)
+        grid = finer
+
+
+def _counts(flow: Flow) -> Counter[int]:
+    """Roughly how often each arc is taken, by the relaxation or the walk."""
+    counts = Counter({arc: math.ceil(count) for arc, count in flow.relaxed.items()})
+    for arcs, repeats in flow.walk or ():
+        counts.update(dict.fromkeys(arcs, repeats))
+    return counts
 
 
 def _is_far_behind(race: Race, machine: Machine, flow: Flow) -> bool:
@@ -130,16 +186,14 @@ def _is_far_behind(race: Race, machine: Machine, flow: Flow) -> bool:
     return value > race.cutoff + 2 * open_slots + 2
 
 
-def _effort(race: Race, machine: Machine, size: int, pinned: bool) -> ilp.Effort:
+def _effort(race: Race, machine: Machine, size: int, moves: set[Move]) -> ilp.Effort:
     """Work for the last slot only where the gap is down to a few; else a rough answer will do."""
-    open_slots = race.cutoff - race.bound
-    if pinned:
-        return ilp.Effort(rounds=3)
+    open_slots, seeds = race.cutoff - race.bound, machine.seeds(moves)
     if open_slots <= _FEW_SLOTS or race.best is None:
-        return ilp.Effort(rounds=2 if size <= _CHEAP_SIZE else 1)
+        return ilp.Effort(rounds=2 if size <= _CHEAP_SIZE else 1, seeds=seeds)
     if machine.reduction.optimistic:
-        return ilp.Effort(rounds=0)
-    return ilp.Effort(rounds=1, slack=int(open_slots) // 16)
+        return ilp.Effort(rounds=0, seeds=seeds)
+    return ilp.Effort(rounds=1, slack=int(open_slots) // 16, seeds=seeds)
 
 
 def _solve(race: Race, machine: Machine, effort: ilp.Effort) -> Flow:

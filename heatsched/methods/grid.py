@@ -1,8 +1,8 @@
 """The temperatures that serve as a machine's states, and how they are refined.
 
 Rounding each temperature down onto any grid can only help, so it yields a bound; rounding up yields
-a safe plan. Refinement adds the very temperatures that a solution had to round, so the grid grows
-fine only where the machine spends its time.
+a safe plan. Refinement follows a solution, so the grid grows fine only where the machine spends its
+time.
 """
 
 import math
@@ -47,15 +47,42 @@ def first_levels(problem: Problem, thermal: Thermal, size: int) -> Integers:
     return integers(sorted(points))
 
 
-def refined(grid: Integers, errors: Counter[int], most: int, *, split: bool) -> Integers:
-    """The grid with up to `most` more levels, placed where the rounding `errors` are.
+class Boundaries:
+    """Temperatures at which the future changes, found backwards from the limit.
 
-    With few letters a run keeps coming back to the same temperatures, and those are added. With
-    many, the solver would just exploit the gap beside them, so gaps are `split` evenly instead.
+    If a piece from one end of a gap between levels lands in another gap than from the other end,
+    the gap is split just there. Once no arc of a solution can be split, its rounding is harmless.
+    This is partition refinement, and with few heats it ends long before every level is in use.
     """
+
+    def __init__(self, problem: Problem, size: int) -> None:
+        self._thermal = thermal = problem.thermal
+        self._for_bounds = set(first_levels(problem, thermal.relaxed, size).tolist())
+        self._for_plans = set(first_levels(problem, thermal, size).tolist())
+        #: For a level just above a boundary, the level for plans just below it.
+        self._twins = {thermal.limit + 1: thermal.limit}
+        for kind in problem.present:
+            self.split(thermal.limit + 1, problem.kinds[kind].heat, problem.piece_slots[kind])
+
+    def grid(self, *, optimistic: bool) -> Integers:
+        return integers(sorted(self._for_bounds if optimistic else self._for_plans))
+
+    def split(self, level: int, heat: int, slots: int) -> int | None:
+        """Add the lowest temperature from which a piece reaches `level`. Returns it, if new."""
+        thermal = self._thermal
+        new = thermal.relaxed.before(level - 1, heat, slots) + 1
+        if not thermal.floor < new <= thermal.limit or new in self._for_bounds:
+            return None
+        twin = thermal.before(self._twins.get(level, level - 1), heat, slots)
+        self._twins[new] = twin = min(max(twin, thermal.floor), thermal.limit)
+        self._for_bounds.add(new)
+        self._for_plans.add(twin)
+        return new
+
+
+def refined(grid: Integers, errors: Counter[int], most: int) -> Integers:
+    """The grid with about `most` more levels, spread evenly in the gaps that hold the `errors`."""
     levels = grid.tolist()
-    if not split:
-        return integers(sorted({*levels, *(level for level, _ in errors.most_common(most))}))
     by_gap: Counter[int] = Counter()
     for temperature, error in errors.items():
         by_gap[bisect_left(levels, temperature)] += error + 1

@@ -145,7 +145,7 @@ class Machine:
                     moves.add((layer, kind, int(grid[level])))
         return moves
 
-    def rounding_errors(self, counts: Mapping[int, float]) -> Counter[int]:
+    def rounding_errors(self, counts: Mapping[int, int]) -> Counter[int]:
         """For each temperature that these arcs round, the total error in 2^-40 of the limit."""
         grid, errors = self.alphabet.grid, Counter[int]()
         span = max(1, int(grid[-1] - grid[0]))
@@ -154,8 +154,20 @@ class Machine:
                 place = self.network.sources[arc] % len(grid), self.actions[arc]
                 landing = max(int(self.alphabet.landings[place]), int(grid[0]))
                 if error := abs(landing - int(grid[self.alphabet.targets[place]])):
-                    errors[landing] += int(count * ((error << 40) // span))
+                    errors[landing] += count * ((error << 40) // span)
         return errors
+
+    def landings(self, arcs: Iterable[int]) -> set[tuple[int, int, int]]:
+        """For arcs that take time: (the level reached, heat, slots), for each sort of piece."""
+        problem, letters = self.reduction.problem, self.alphabet
+        found = set()
+        for arc in arcs:
+            action, target = self.actions[arc], int(self.network.targets[arc]) % len(letters.grid)
+            if action == IDLE:
+                found.add((target, 0, 1))
+            for kind in letters.members[action] if action >= 0 else ():
+                found.add((target, problem.kinds[kind].heat, problem.piece_slots[kind]))
+        return found
 
     def orders(self, flow: Flow) -> list[Lane]:
         """The flow's walk as an order of kinds for each set of layers."""

@@ -89,10 +89,14 @@ class Thermal:
         """The highest temperature from which `slots` slots under `heat` stay within the limit."""
         if heat <= self.limit:
             return self.limit
+        return min(self.limit, self.before(self.limit, heat, slots))
+
+    def before(self, goal: int, heat: int, slots: int) -> int:
+        """The inverse of `after`: the highest temperature that leads to `goal` or less."""
         if self.decay is None:
-            return heat - ((heat - self.limit) << min(slots, self.bits))
-        room = (self.limit - heat - self._margin + 1) << self.bits
-        return min(self.limit, heat + (room - 1) // self.kept(slots))
+            return heat - ((heat - goal) << min(slots, self.bits))
+        room = (goal - heat - self._margin + 1) << self.bits
+        return heat + (room - 1) // self.kept(slots)
 
     def cooling(self, temperature: int, goal: int) -> int | None:
         """The fewest idle slots that bring `temperature` down to `goal`, if any number does."""
