@@ -39,7 +39,8 @@ def _task() -> Calibrate | None:
     )
     left, right = st.columns(2)
     with left:
-        start = text("Load starts", f"{key}.start", placeholder="Detect")
+        help = "In the log's own times. Give both the start and the end, or neither."
+        start = text("Load starts", f"{key}.start", placeholder="Detect", help=help)
     with right:
         end = text("Load ends", f"{key}.end", placeholder="Detect")
     if log is None:

@@ -80,12 +80,6 @@ def _multisets(name: str, inputs: DeltaGenerator, outputs: DeltaGenerator) -> No
     problem, tables = _PROBLEMS[name], list[File | None]()
     with inputs:
         st.caption(problem.question)
-        places = st.tabs([*problem.multisets]) if len(problem.multisets) > 1 else [st.container()]
-        for place, (label, sample) in zip(places, problem.multisets.items(), strict=True):
-            with place:
-                key, help = f"{name}.{label}", "A column value, and perhaps count."
-                file = uploads.upload(f"**{label}**", key, files.sample(f"{sample}.csv"), help)
-                tables.append(uploads.cells(key, file, ("value", "count"), expanded=True))
         halves = st.columns(2 if problem.target else 1)
         with halves[0]:
             target = problem.target and text("Target", f"{name}.target", problem.target)
@@ -94,6 +88,12 @@ def _multisets(name: str, inputs: DeltaGenerator, outputs: DeltaGenerator) -> No
         closest = problem.may_come_close and st.checkbox(
             "If it cannot be exact, come closest", **kept(f"{name}.closest", False)
         )
+        places = st.tabs([*problem.multisets]) if len(problem.multisets) > 1 else [st.container()]
+        for place, (label, sample) in zip(places, problem.multisets.items(), strict=True):
+            with place:
+                key, help = f"{name}.{label}", "A column value, and perhaps count."
+                file = uploads.upload(f"**{label}**", key, files.sample(f"{sample}.csv"), help)
+                tables.append(uploads.cells(key, file, ("value", "count"), expanded=True))
         readable = tuple(filter(None, tables))
         task = Multisets(name, readable, target, closest, time_limit) if all(tables) else None
         solving.button("**Solve**", name, task)

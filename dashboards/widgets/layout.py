@@ -3,17 +3,22 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-# The inputs scroll on their own, so that the answer is in sight when their last button is.
+# The inputs scroll on their own. The button that solves, and the warning that an answer is out of
+# date, stay in sight however far either half is scrolled.
 _STYLE = """<style>
 .stMainBlockContainer { padding: 4rem 2.5rem 1rem }
 [data-testid="stFileUploaderDropzone"] { flex-flow: row !important; align-items: center }
 .st-key-full-size .stGraphVizChart { display: block; overflow: auto; max-height: 70vh }
 .st-key-full-size .stGraphVizChart svg { max-width: none; max-height: none }
+div:has(> [class*="-notice "]) {
+  position: sticky; top: 4rem; z-index: 9; backdrop-filter: blur(2rem);
+}
 @media (min-width: 641px) {
   .stColumn:has(.st-key-inputs) {
     position: sticky; top: 4rem; max-height: calc(100vh - 5rem);
     overflow-y: auto; padding-right: 0.75rem; scrollbar-width: thin;
   }
+  .st-key-inputs > [class*="-go "] { position: sticky; bottom: 0; z-index: 9 }
 }
 </style>"""
 

@@ -45,9 +45,7 @@ def figures(entries: Iterable[tuple[str, str | None, str]]) -> None:
 def table(rows: pd.DataFrame) -> None:
     top = rows.head(MOST_ROWS_SHOWN)
     exact = pd.DataFrame({name: _displayable(column) for name, column in top.items()})
-    # A new key for new rows, or the columns would keep the widths that suited the old ones.
-    key = f"table.{hash(exact.head(20).to_csv())}"
-    st.dataframe(exact, hide_index=True, placeholder="", key=key)
+    st.dataframe(exact, width="content", hide_index=True, placeholder="")
     if len(rows) > len(top):
         st.caption(f"These are the first {len(top):,} rows. The download has them all.")
 

@@ -46,7 +46,7 @@ def answer(key: str, task: Task[T] | None) -> T | None:
         return None
     is_done = solve.wait(max(0.0, _INSTANT - solve.seconds))
     # The slot is always there, so that a warning does not shift and redraw what is below it.
-    with st.container():
+    with st.container(key=f"{key}.notice"):
         if solve.task != task:
             st.warning(
                 "The inputs have changed. What is shown here belongs to the earlier ones.",

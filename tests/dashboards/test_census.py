@@ -1,3 +1,4 @@
+import re
 from collections import Counter
 
 import pytest
@@ -48,7 +49,7 @@ def test_the_matching_problems_open_solved(problem, name, triples, holds):
 def test_a_machine_from_a_table_or_dot_is_drawn_with_its_run(problem):
     def highlighted():
         drawing = page.app.get("graphviz_chart")[0].proto.spec
-        return [line.split('"')[5] for line in drawing.splitlines() if "penwidth" in line]
+        return re.findall(r'\[label="([^"\\]*).*penwidth', drawing)
 
     page = problem("machine")
     assert "wait / coffee" in highlighted()
