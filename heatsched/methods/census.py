@@ -14,7 +14,7 @@ from heatsched.methods import grid as grids
 from heatsched.methods.pace import pace_together, whole_jobs
 from heatsched.methods.race import Race
 from heatsched.methods.reduction import Machine, Move, Reduction, cuts_of
-from heatsched.methods.sharing import cut
+from heatsched.methods.sharing import cut, level
 from heatsched.model.problem import NEVER, Problem
 from heatsched.model.timetable import Lane
 
@@ -22,7 +22,7 @@ from heatsched.model.timetable import Lane
 _SIZE_FOR_EXACT_AT_ONCE = 450
 _SIZE_FOR_EXACT_AT_LAST = 2100
 _FIRST_SIZE = 64
-_LAST_SIZE, _LAST_EVEN_SIZE = 800, 400
+_LAST_SIZE, _LAST_EVEN_SIZE = 700, 400
 _MOST_SIZE_IN_ALL = 8000
 _MOST_LETTERS = 400
 _FEW_SORTS = 40
@@ -46,7 +46,8 @@ def solve_by_census(race: Race) -> None:
         return
     _climb(race, Reduction(problem, race.may_drop, pooled=True, optimistic=True))
     apart = Reduction(problem, race.may_drop, pooled=False, optimistic=True)
-    if problem.machines > 1 and not problem.may_migrate and _layers(apart) <= _MOST_CUTS:
+    is_small = _layers(apart) <= _MOST_CUTS and len(problem.present) <= _FEW_SORTS
+    if problem.machines > 1 and not problem.may_migrate and is_small:
         _climb(race, apart)
 
 
@@ -208,15 +209,22 @@ def _solve(race: Race, machine: Machine, effort: ilp.Effort) -> Flow:
     if flow.cost is None or not _yields_plans(reduction):
         return flow
     if machine.value_at_least(flow.cost) < race.cutoff or race.problem.size <= _FEW_PIECES:
-        _offer(race, machine.orders(flow))
+        _offer(race, _balanced(reduction, machine.orders(flow)))
     return flow
+
+
+def _balanced(reduction: Reduction, orders: list[Lane]) -> list[Lane]:
+    """Pooled runs may have any lengths. Where jobs can be paused, few should end up divided."""
+    if not reduction.pooled or len(orders) == 1:
+        return orders
+    if reduction.problem.may_migrate:
+        return cut([block for order in orders for block in order], len(orders))
+    return level(orders)
 
 
 def _offer(race: Race, orders: list[Lane]) -> None:
     """Replay the engine's orders against true temperatures, with and without its idle slots."""
     problem = race.problem
-    if len(orders) < problem.machines:
-        orders = cut(orders[0], problem.machines)
     # Lazy waiting may take long to fall into a cycle when the machine cools slowly.
     lazy = problem.thermal.decay is None or problem.size <= _MOST_PIECES_TO_REPACE
     choices = [False] * lazy + [True] * (not lazy or not problem.waits_lazily)

@@ -9,6 +9,7 @@ from heatsched.methods.beam import search_beam
 from heatsched.methods.census import is_exact, solve_by_census
 from heatsched.methods.exhaustive import search_all
 from heatsched.methods.greedy import follow_rules
+from heatsched.methods.polish import polish
 from heatsched.methods.potential import bound_by_potential
 from heatsched.methods.race import Race
 from heatsched.methods.sharing import share_out
@@ -43,13 +44,15 @@ def _methods(race: Race, quick: bool) -> Iterator[Callable[[Race], None]]:
         yield lambda race: search_all(race, _FIRST_BUDGET)
     if problem.has_windows:
         yield search_beam
-    if len(problem.present) > _MANY_KINDS and not is_exact(problem) and not race.may_drop:
+    is_rough = len(problem.present) > _MANY_KINDS or problem.thermal.decay is not None
+    if is_rough and not is_exact(problem) and not race.may_drop:
         yield bound_by_potential
     yield solve_by_census
+    yield polish
     if problem.may_migrate and not problem.moves_freely:
         yield _solve_machines_apart
     if problem.size <= _SEARCHABLE:
-        share = 1 if problem.size <= 2 * _SMALL else 4
+        share = 1 if problem.size <= _SEARCHABLE / 3 else 4
         yield lambda race: search_all(race, _LAST_BUDGET // share)
 
 

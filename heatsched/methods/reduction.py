@@ -15,6 +15,7 @@ they share one set of layers and only their average length is limited, which is 
 from collections import Counter
 from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass
+from itertools import groupby
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -170,19 +171,18 @@ class Machine:
         return found
 
     def orders(self, flow: Flow) -> list[Lane]:
-        """The flow's walk as an order of kinds for each set of layers."""
+        """The flow's walk as an order of kinds for each machine."""
         problem, actions = self.reduction.problem, self.actions
         lanes: list[list[Block]] = [[]]
         for arcs, repeats in flow.walk or ():
-            steps: list[tuple[int, int]] = []
-            for action in actions[list(arcs)].tolist():
-                if action >= IDLE:
-                    steps.append((action, 1))
-                elif action == _NEXT_MACHINE and not self.reduction.pooled:
-                    lanes[-1] += [Block(steps, repeats)] if steps else []
-                    lanes.append([])
-                    steps = []
-            lanes[-1] += [Block(steps, repeats)] if steps else []
+            lap = actions[list(arcs)].tolist()
+            if _NEXT_MACHINE in lap:
+                lap, repeats = lap * repeats, 1
+            for is_break, group in groupby(lap, key=_NEXT_MACHINE.__eq__):
+                if is_break:
+                    lanes += [[] for _ in group]
+                elif steps := [(action, 1) for action in group if action >= IDLE]:
+                    lanes[-1].append(Block(steps, repeats))
         stock = dict(enumerate(problem.pieces))
         if self.reduction.may_drop:
             for kind, dropped in zip(problem.present, flow.extras, strict=False):

@@ -1,8 +1,9 @@
-"""Two ways to share work among machines when there are too many pieces to hand out singly."""
+"""Ways to share work among machines when there are too many pieces to hand out singly."""
 
 import heapq
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from itertools import accumulate
 from operator import add
@@ -33,29 +34,39 @@ def share_out(problem: Problem) -> list[Problem]:
 
 
 def cut(lane: Lane, parts: int) -> list[Lane]:
-    """Cut one long lane between steps into `parts` orders of nearly equal length."""
-    total, now = length(lane), 0
-    orders: list[list[Block]] = [[] for _ in range(parts)]
+    """Cut one long lane into `parts` orders of nearly equal length."""
+    total = length(lane)
+    return _cut_at(lane, [total * part // parts for part in range(1, parts)])
 
-    def part_at(doubled_time: int) -> int:
-        return min(parts - 1, doubled_time * parts // (2 * total))
 
+def level(lanes: Sequence[Lane]) -> list[Lane]:
+    """Even out lanes by handing the ends of long ones to short ones. Beginnings stay, since they
+    were planned for a machine that is still cool."""
+    mean = sum(map(length, lanes)) // len(lanes)
+    heads, tails = zip(*(_cut_at(lane, [mean]) for lane in lanes), strict=True)
+    wanted = accumulate(max(0, mean - length(head)) for head in heads[:-1])
+    shares = _cut_at([block for tail in tails for block in tail], list(wanted))
+    return [[*head, *share] for head, share in zip(heads, shares, strict=True)]
+
+
+def _cut_at(lane: Lane, moments: list[int]) -> list[Lane]:
+    """The parts between ascending `moments`. A step goes where its middle lies."""
+    parts: list[list[Block]] = [[] for _ in range(len(moments) + 1)]
+    doubled, now = [2 * moment for moment in moments], 0
     for block in lane:
         repeats, period = block.repeats, block.period
         while repeats:
-            part = part_at(2 * now)
-            laps = min(repeats, (total * (part + 1) // parts - now) // period)
-            if laps > 0:
-                orders[part].append(Block(block.steps, laps))
-                now, repeats = now + laps * period, repeats - laps
-                continue
-            ends = list(accumulate((slots for _, slots in block.steps), initial=now))
-            middles = list(map(add, ends, ends[1:]))  # Doubled, to stay whole.
-            first = 0
-            while first < len(middles):
-                part = part_at(middles[first])
-                last = bisect_right(middles, part, key=part_at)
-                orders[part].append(Block(block.steps[first:last], 1))
-                first = last
-            now, repeats = now + period, repeats - 1
-    return list(orders)
+            part = bisect_right(moments, now)
+            laps = (
+                repeats if part == len(moments) else min(repeats, (moments[part] - now) // period)
+            )
+            if laps:
+                parts[part].append(Block(block.steps, laps))
+            else:
+                ends = list(accumulate((slots for _, slots in block.steps), initial=now))
+                homes = [bisect_right(doubled, middle) for middle in map(add, ends, ends[1:])]
+                for home in dict.fromkeys(homes):
+                    steps = block.steps[bisect_left(homes, home) : bisect_right(homes, home)]
+                    parts[home].append(Block(steps, 1))
+            now, repeats = now + max(laps, 1) * period, repeats - max(laps, 1)
+    return list(parts)
