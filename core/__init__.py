@@ -7,6 +7,7 @@ from core.lazy import exports
 from core.result import Result, Status
 
 __all__ = [
+    "Failure",
     "InputError",
     "MealyMachine",
     "NoSolutionError",
@@ -25,6 +26,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from core.batch import Failure
     from core.mealy.exists import exists_word
     from core.mealy.given import given_word
     from core.mealy.machine import MealyMachine, Transition
@@ -36,6 +38,7 @@ else:
     __getattr__, __dir__ = exports(
         __name__,
         {
+            "batch": ["Failure"],
             "mealy.exists": ["exists_word"],
             "mealy.given": ["given_word"],
             "mealy.machine": ["MealyMachine", "Transition"],

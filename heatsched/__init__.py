@@ -1,8 +1,17 @@
 """Orders jobs so that a machine never overheats, in provably least time."""
 
+import sys
 from typing import TYPE_CHECKING
 
-from core.lazy import exports
+try:
+    from core.lazy import exports
+except ImportError as error:
+    if getattr(sys.modules.get("core"), "__file__", None) is None:
+        raise
+    raise ImportError(
+        f"{sys.modules['core'].__file__} shadows the package core, which {__name__} needs. "
+        "Rename it, or move it into a package of your own."
+    ) from error
 
 __all__ = [
     "Calibration",

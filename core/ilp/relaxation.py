@@ -18,6 +18,7 @@ from numpy.typing import NDArray
 from core.clock import Clock
 from core.ilp.certificate import Multipliers, lower_bound, reduced_costs
 from core.ilp.program import Floats, Indices, Integers, Program, Row, dot, integers, magnitude
+from core.ilp.scaling import far_is_infinite, scaled, unscaled
 from core.ilp.simplex import TOLERANCE, Simplex
 
 _VIEW_BITS = 22  # The simplex sees this far from the origin.
@@ -85,7 +86,7 @@ class Relaxation:
         self._loaded = np.zeros(0, np.intp)
         self._is_loaded = np.zeros(program.matrix.width, bool)
         self._cost_bits = max(0, magnitude(program.cost).bit_length() - 1)
-        self._cost = _scaled(program.cost, self._cost_bits)
+        self._cost = scaled(program.cost, self._cost_bits)
         self._ignoring_cost = False
         self._zoom = 0
 
@@ -200,8 +201,8 @@ class Relaxation:
         simplex.set_bounds(
             self._in_view(program.low, self._loaded),
             self._in_view(program.high, self._loaded),
-            _far_is_infinite(_scaled(program.row_low - self._activity, shifts)),
-            _far_is_infinite(_scaled(program.row_high - self._activity, shifts)),
+            far_is_infinite(scaled(program.row_low - self._activity, shifts)),
+            far_is_infinite(scaled(program.row_high - self._activity, shifts)),
         )
         simplex.run(primal=primal)
         while len(self._loaded) < program.matrix.width:
@@ -235,7 +236,7 @@ class Relaxation:
             self._is_loaded[columns] = True
 
     def _in_view(self, ends: Integers, columns: Indices) -> Floats:
-        distances = _scaled(ends[columns] - self._origin[columns], self._zoom)
+        distances = scaled(ends[columns] - self._origin[columns], self._zoom)
         return np.clip(distances, -(2.0**_VIEW_BITS), 2.0**_VIEW_BITS)
 
     def _wants_to_leave_view(self) -> bool:
@@ -249,7 +250,7 @@ class Relaxation:
         return bool(np.any(reduced * np.sign(x[edge]) < -TOLERANCE))
 
     def _recentre(self, zoom: int) -> None:
-        self._move_origin(self._shifted(_unscaled(self._simplex.x, self._zoom)))
+        self._move_origin(self._shifted(unscaled(self._simplex.x, self._zoom)))
         self._zoom = zoom
 
     def _shifted(self, steps: Integers) -> Integers:
@@ -271,7 +272,7 @@ class Relaxation:
             largest = np.zeros(matrix.height, matrix.values.dtype)
             np.maximum.at(largest, matrix.rows, np.abs(matrix.values))
             self._row_bits[:] = [max(0, n.bit_length() - _ENTRY_BITS) for n in largest.tolist()]
-        self._floats = replace(matrix, values=_scaled(matrix.values, self._row_bits[matrix.rows]))
+        self._floats = replace(matrix, values=scaled(matrix.values, self._row_bits[matrix.rows]))
 
     def _costs(self) -> Floats:
         return np.zeros_like(self._cost) if self._ignoring_cost else self._cost
@@ -298,7 +299,7 @@ class Relaxation:
     def _vertex(self) -> Vertex:
         x = self._simplex.x
         floors = np.floor(x + _WHOLE)
-        whole = self._shifted(_unscaled(floors, self._zoom))
+        whole = self._shifted(unscaled(floors, self._zoom))
         split = np.flatnonzero(x - floors > _WHOLE)
         split = split[whole[self._loaded[split]] < self._current.high[self._loaded[split]]]
         return Vertex(whole, self._loaded[split], (x - floors)[split], self._value())
@@ -312,7 +313,7 @@ class Relaxation:
 
     def _exact_duals(self, duals: Floats, bits: int) -> Integers:
         """Undo the scaling of rows and costs, and multiply by ``2**bits``."""
-        return _unscaled(duals, bits + self._cost_bits - self._row_bits).astype(object)
+        return unscaled(duals, bits + self._cost_bits - self._row_bits).astype(object)
 
     def _refined(self, y: Multipliers) -> Multipliers:
         """Iterative refinement: each pass cancels the exact error and gains some 40 bits."""
@@ -334,29 +335,6 @@ class Relaxation:
             size = magnitude(errors).bit_length()
             if size <= 16:
                 break
-            change = self._simplex.solve_transposed(_scaled(errors, size))
-            y = Multipliers(numerators + _unscaled(change, size - self._row_bits), y.bits)
+            change = self._simplex.solve_transposed(scaled(errors, size))
+            y = Multipliers(numerators + unscaled(change, size - self._row_bits), y.bits)
         return y
-
-
-def _scaled(values: Integers, bits: Integers | int) -> Floats:
-    """``values / 2**bits``, with anything past 2^200 cut down to that."""
-    if values.dtype != object:
-        return np.asarray(np.ldexp(values.astype(float), -np.asarray(bits)))
-    units = 1 << np.asarray(bits).astype(object)
-    scaled: Floats = (np.clip(values, -(2**200) * units, 2**200 * units) / units).astype(float)
-    return scaled
-
-
-def _unscaled(values: Floats, bits: Integers | int) -> Integers:
-    """``values * 2**bits``, rounded to integers."""
-    if np.abs(values).max(initial=0) < 2.0 ** (58 - min(np.max(bits, initial=0), 1000)):
-        return np.asarray(np.rint(np.ldexp(values, bits)).astype(np.int64))
-    fractions, exponents = np.frexp(values)
-    digits = np.ldexp(fractions, 53).astype(np.int64).astype(object)
-    shifts = (exponents.astype(np.int64) + bits - 53).astype(object)
-    return np.asarray((digits << np.maximum(shifts, 0)) >> np.maximum(-shifts, 0))
-
-
-def _far_is_infinite(limits: Floats) -> Floats:
-    return np.where(np.abs(limits) > 1e15, np.copysign(np.inf, limits), limits)

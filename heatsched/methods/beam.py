@@ -198,7 +198,7 @@ class _Beam:
 
         rested = np.where(is_free, before * self.cooled, before)
         temperatures = np.concatenate([rested, after[parents, places]])
-        lengths = np.concatenate([is_free, jobs.length[places]])
+        lengths = np.concatenate([is_free.astype(np.intp), jobs.length[places]])
         scores = np.concatenate([base, base[parents] - price[parents, places]])
         parents = np.concatenate([np.arange(len(before)), parents])
         scores += self.stored * (temperatures - before[parents]) + (1 + _SLOT) * lengths

@@ -61,9 +61,9 @@ def least_makespan(problem: Problem) -> int | float:
 def _least_idling(problem: Problem) -> int:
     """The idle slots that all machines together need, from the time it takes to cool.
 
-    Measure temperature in slots of cooling: ``log(T) / rate``, continued along its tangent below the
-    coldest threshold. An idle slot lowers that by at most 1. A piece raises it least when it starts
-    as hot as it may. What the pieces add must be idled away, but for what is left at the end.
+    Measure temperature in slots of cooling: ``log(T) / rate``, continued along its tangent below
+    the coldest threshold. An idle slot lowers that by at most 1. A piece raises it least when it
+    starts as hot as it may. What the pieces add must be idled away, or be left at the end.
     """
     thermal = problem.thermal.relaxed
     if thermal.floor < 0 or thermal.limit <= 0 or not problem.present or thermal.rate > 100:

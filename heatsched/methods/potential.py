@@ -135,9 +135,8 @@ def _sample(jobs: _Lines, counts: Floats) -> tuple[_Lines, Floats]:
     quantiles = np.floor(np.cumsum(counts[order]) / counts.sum() * _SAMPLES / 2)
     # The hottest are few but cost most, so gains are split by value as well.
     bands = np.floor(jobs.gain[order] / (jobs.gain.max() or 1) * _SAMPLES / 2 / len(set(lengths)))
-    changes = np.diff(np.stack([lengths[order], quantiles, bands]), axis=1, prepend=-1).any(axis=0)
-    changes[0] = True
-    groups = np.cumsum(changes) - 1
-    totals = np.bincount(groups, counts[order])
+    changes = np.diff(np.stack([lengths[order], quantiles, bands]), axis=1, prepend=np.inf)
+    groups = np.cumsum(changes.any(axis=0)) - 1
+    totals = np.bincount(groups, counts[order]).astype(float)
     means = (np.bincount(groups, (part * counts)[order]) / totals for part in jobs)
     return _Lines(*means), totals
