@@ -24,9 +24,11 @@ from core.numbers.knapsack import Choice, Knapsack
 from core.numbers.multiset import total
 from core.numbers.narrowing import around_core, by_differencing
 from core.numbers.residues import capped_by_residues
+from core.numbers.wheel import by_wheel, wheel_work
 
 _FIRST_WORK = 1000  # Microseconds, roughly.
 _MOST_WORK = 10**12
+_WHEEL_CREDIT = 4  # The wheel is sure to finish, so it may take as long as a whole round.
 
 
 @dataclass(frozen=True)
@@ -155,7 +157,10 @@ def _enumerated(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:
         return dict(knapsack.stock)
     if bitset_work(knapsack) <= work:
         return by_bitset(knapsack, clock)
-    return by_halves(knapsack, work, clock)
+    choice = by_halves(knapsack, work, clock)
+    if choice is None and wheel_work(knapsack) <= _WHEEL_CREDIT * work:
+        return by_wheel(knapsack, clock)
+    return choice
 
 
 def _hit(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:

@@ -1,5 +1,6 @@
 """Each method on its own, since in a race the quickest one would hide the faults of the others."""
 
+import math
 from collections import Counter
 from functools import partial
 
@@ -12,6 +13,7 @@ from core.numbers.halves import by_halves
 from core.numbers.knapsack import Knapsack
 from core.numbers.narrowing import around_core, by_differencing
 from core.numbers.residues import capped_by_residues
+from core.numbers.wheel import by_wheel, wheel_work
 from tests.core.numbers.test_sums import all_sums, total
 
 CLOCK = Clock.start(None)
@@ -42,6 +44,31 @@ def test_halves_find_the_largest_sum_or_decline(knapsack, work):
     assert_best(by_halves(knapsack, 10**5, CLOCK), knapsack)
     if (choice := by_halves(knapsack, work, CLOCK)) is not None:
         assert_best(choice, knapsack)
+
+
+@settings(max_examples=120)
+@given(knapsacks(60, 9) | knapsacks(500, 3), st.integers(1, 90))
+def test_the_wheel_finds_the_largest_sum(knapsack, ample):
+    knapsack = Knapsack.of({**knapsack.stock, ample: 10**9}, 0, max(knapsack.high, ample))
+    assert wheel_work(knapsack) < math.inf
+    assert_best(by_wheel(knapsack, CLOCK), knapsack)
+
+
+@given(st.sampled_from([2**30, 2**31, 2**62]), st.integers(-3, 3))
+def test_the_wheel_does_not_overflow(edge, offset):
+    high = edge + offset
+    knapsack = Knapsack.of({1000: high, high - 1: 1, high - 2: 1, high // 2: 2}, 0, high)
+    if high >= 2**62:
+        assert wheel_work(knapsack) == math.inf
+        return
+    sums = [0, high - 1, high - 2, high // 2, high // 2 * 2]
+    choice = by_wheel(knapsack, CLOCK)
+    assert Counter(choice) <= Counter(knapsack.stock)
+    assert total(choice) == max(high - (high - each) % 1000 for each in sums)
+
+
+def test_the_wheel_declines_when_every_value_may_run_out():
+    assert wheel_work(Knapsack.of({6: 6, 9: 3, 20: 1}, 0, 43)) == math.inf
 
 
 @settings(max_examples=120)
