@@ -18,8 +18,10 @@ from core.numbers.ejection import Triple, complete
 from core.result import Status
 
 MOST_TRIPLES = 2_000_000
+_PAIRS_AT_ONCE = 2**14
 #: The walk's steps for each item, and then the rounds of search in the program.
 _TURNS = ((40, 0), (600, 2), (4000, None))
+_SHORT_WALK = 25
 
 
 class Items:
@@ -49,13 +51,16 @@ class Items:
         array = ilp.integers([*values, *rests])
         last = 0 if is_shared else len(values) - self._sizes[2]
         thirds, found, size = array[last : len(values)], [], 0
-        for i, rest in enumerate(array[len(values) :]):
+        seconds = np.arange(len(values)) if is_shared else np.arange(len(rests), last)
+        stride = max(1, _PAIRS_AT_ONCE // len(seconds))
+        for first in range(0, len(rests), stride):
             clock.check()
-            j = np.arange(i, len(values)) if is_shared else np.arange(len(rests), last)
-            wanted = rest - array[j]
+            i = np.arange(first, min(first + stride, len(rests)))[:, None]
+            j = seconds[np.searchsorted(seconds, first) :]
+            wanted = array[len(values) + i] - array[j]
             k = last + np.searchsorted(thirds, wanted).clip(max=len(thirds) - 1)
-            fits = (array[k] == wanted) & (k >= j)
-            found.append(np.column_stack([np.full(fits.sum(), i), j[fits], k[fits]]))
+            rows, columns = np.nonzero((array[k] == wanted) & (k >= j) & (j >= i))
+            found.append(np.column_stack([first + rows, j[columns], k[rows, columns]]))
             if (size := size + len(found[-1])) > MOST_TRIPLES:
                 return None
         return np.concatenate(found)
@@ -71,10 +76,8 @@ def use_up(
     """How often to form each triple. Without the list of `triples`, only the walk is tried."""
     start: dict[Triple, int] = {}
     size, program = len(items.counts), None
-    # With few triples for each item the walk gets nowhere, and the relaxation is strong.
-    walking = triples is None or (solver == "auto" and (size < 50 or len(triples) > 4 * size))
-    for steps, rounds in _TURNS if walking else [(0, None)]:
-        if walking and (found := complete(start, items.counts, items.third, steps * size, clock)):
+    for steps, rounds in _turns(size, triples, solver):
+        if steps and (found := complete(start, items.counts, items.third, steps * size, clock)):
             return Status.FEASIBLE, found
         if triples is None:
             continue
@@ -87,6 +90,13 @@ def use_up(
             return outcome.status, None
         start = _whole(triples, outcome.relaxed)
     return Status.UNKNOWN, None
+
+
+def _turns(size: int, triples: Indices | None, solver: str) -> Sequence[tuple[int, int | None]]:
+    if triples is None or (solver == "auto" and len(triples) > 4 * size):
+        return _TURNS
+    # With few triples for each item the relaxation is strong, and only a short walk pays.
+    return [(_SHORT_WALK if solver == "auto" and size < 100 else 0, None)]
 
 
 def _whole(triples: Indices, counts: Mapping[int, float]) -> Counter[Triple]:
