@@ -1,4 +1,4 @@
-"""Speed of the multiset solvers, and of exists-word on learned protocol machines.
+"""Our own targets for the multiset solvers, and for exists-word on learned protocol machines.
 
     python -m benchmarks.multisets [--frobenius FILE.jsonl] [--machines FILE.dot ...]
 
@@ -7,60 +7,63 @@ The targets apply to wall time, so run this on a quiet machine; CPU time is show
 """
 
 import argparse
-import json
+import os
 import random
-import resource
-import sys
-import time
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from core import MealyMachine, Result, Run, exists_word, partition, subset_sum, three_partition
-from core.numbers.multiset import total
+from benchmarks.cases import PARTS, SUMS, TRIPLES, Entrant
+from benchmarks.harness.targets import Targets
+from benchmarks.harness.timing import peak_megabytes, timed
+from benchmarks.problems.answer import Answer, Problem, demand
+from benchmarks.problems.multisets import Partition, planted, read_knapsacks, triplets
+from core import MealyMachine, Run, exists_word
 
 MOST_MEGABYTES = 2000
 
 
 @dataclass(frozen=True)
-class Case:
+class Trial:
     name: str
-    solve: Callable[[], Result[Any]]
-    is_right: Callable[[Result[Any]], bool]
+    entrant: Entrant
+    problem: Problem
     seconds: float | None = None
+    expected: str = "solved"
+    time_limit: float = 60
 
 
-def has_status(status: str, result: Result[Any]) -> bool:
-    return result.status == status
+@dataclass(frozen=True)
+class Walk:
+    machine: MealyMachine
+    census: Counter[Any]
+
+    def score(self, solution: Run) -> None:
+        state, written = self.machine.start, Counter[Any]()
+        for moves, repeats in solution.segments:
+            entry = state
+            for move in moves:
+                demand(move in self.machine.transitions and move.source == state, "is no walk")
+                state = move.target
+                written[move.writes] += repeats
+            demand(repeats == 1 or state == entry, "repeats what is no loop")
+        del written[None]
+        demand(written == self.census, "misses the census")
 
 
-def reachable(name: str, stock: Mapping[int, int], target: int, seconds: float | None) -> Case:
-    def is_right(result: Result[Counter[int]]) -> bool:
-        return total(result.solution) == target and result.solution <= Counter(stock)
-
-    return Case(name, partial(subset_sum, stock, target), is_right, seconds)
-
-
-def planted(variety: int, digits: int, copies: int) -> tuple[dict[int, int], int]:
-    chance = random.Random(variety * digits)
-    stock = {chance.randrange(10 ** (digits - 1), 10**digits): copies for _ in range(variety)}
-    return stock, sum(value * chance.randint(0, copies) for value in stock)
-
-
-def frobenius_cases(path: Path) -> Iterator[Case]:
-    for instance in map(json.loads, path.read_text().splitlines()):
-        stock, gap = dict.fromkeys(instance["weights"], 10**6), instance["frobenius"]
-        refute = partial(subset_sum, stock, gap)
-        yield Case(instance["name"], refute, partial(has_status, "infeasible"), 0.3)
+def frobenius_trials(path: Path) -> Iterator[Trial]:
+    for name, knapsack in read_knapsacks(path):
+        yield Trial(name, SUMS.ours, knapsack, 0.3, "infeasible")
         for step in (1, 2, 3):
-            yield reachable(f"{instance['name']} + {step}", stock, gap + step, 0.3)
+            above = replace(knapsack, target=knapsack.target + step)
+            yield Trial(f"{name} + {step}", SUMS.ours, above, 0.3)
 
 
-def subset_cases() -> Iterator[Case]:
-    yield reachable("10 values, 30 digits, 10^9 copies", *planted(10, 30, 10**9), 0.3)
+def subset_trials() -> Iterator[Trial]:
+    yield Trial("10 values, 30 digits, 10^9 copies", SUMS.ours, planted(10, 30, 10**9), 0.3)
     for variety, digits, copies in (
         (10, 3, 1),
         (20, 6, 1),
@@ -72,40 +75,24 @@ def subset_cases() -> Iterator[Case]:
         (100_000, 12, 1),
     ):
         name = f"{variety:,} values, {digits} digits, {copies:,} of each"
-        yield reachable(name, *planted(variety, digits, copies), None)
+        yield Trial(name, SUMS.ours, planted(variety, digits, copies))
     for variety, digits, copies in ((20, 6, 1), (40, 12, 1), (10, 30, 1000), (1000, 12, 1)):
-        split = partial(partition, planted(variety, digits, copies)[0], closest=True)
         name = f"most even split: {variety:,} values, {digits} digits, {copies:,} of each"
-        yield Case(name, split, partial(has_status, "optimal"))
+        yield Trial(name, PARTS.ours, Partition(planted(variety, digits, copies).stock))
 
 
-def triplet_cases() -> Iterator[Case]:
-    """Falkenauer's recipe: 167 bins of 1000, each filled exactly by three items."""
-
-    def uses_up(items: Mapping[int, int], result: Result[Counter[tuple[int, ...]]]) -> bool:
-        used: Counter[int] = Counter()
-        for triple, times in result.solution.items():
-            for value in triple:
-                used[value] += times
-        return used == items and all(sum(triple) == 1000 for triple in result.solution)
-
+def triplet_trials() -> Iterator[Trial]:
     for seed in range(5):
-        chance, sizes = random.Random(seed), Counter[int]()
-        for _ in range(167):
-            first = chance.randint(380, 490)
-            second = chance.randint(250, (1000 - first) // 2)
-            sizes.update((first, second, 1000 - first - second))
-        for factor in (1, 10**6):
-            items = {size: count * factor for size, count in sizes.items()}
-            name = f"triplets {seed}, counts times {factor:,}"
-            yield Case(name, partial(three_partition, items), partial(uses_up, items), 0.5)
+        for copies in (1, 10**6):
+            name = f"triplets {seed}, counts times {copies:,}"
+            yield Trial(name, TRIPLES.ours, triplets(167, copies, seed), 0.5)
 
 
-def machine_cases(path: Path) -> Iterator[Case]:
+def machine_trials(path: Path) -> Iterator[Trial]:
     """The census of a random walk, in which each loop is repeated about 10^12 times."""
 
-    def meets(census: Mapping[Any, int], result: Result[Run]) -> bool:
-        return result.solution.written == census
+    def solve(walk: Walk, seconds: float) -> Answer:
+        return Answer(exists_word(walk.machine, walk.census, time_limit=seconds).solution, True)
 
     machine = MealyMachine.from_dot(path)
     for seed in range(3):
@@ -122,15 +109,13 @@ def machine_cases(path: Path) -> Iterator[Case]:
                 del states[entry:], letters[entry:]
             states.append(move.target)
         del census[None]
-        solve = partial(exists_word, machine, census)
-        yield Case(f"{path.stem[:30]} {seed}", solve, partial(meets, census), 1)
+        yield Trial(f"{path.stem[:30]} {seed}", solve, Walk(machine, census), 1)
 
 
-def hopeless_cases(seconds: float) -> Iterator[Case]:
+def hopeless_trials(seconds: float) -> Iterator[Trial]:
     for variety, digits in ((100, 30), (5000, 60)):
-        solve = partial(subset_sum, *planted(variety, digits, 1), time_limit=seconds)
         name = f"beyond reach: {variety:,} values, {digits} digits"
-        yield Case(name, solve, partial(has_status, "unknown"), seconds + 1)
+        yield Trial(name, SUMS.ours, planted(variety, digits, 1), seconds + 1, "unknown", seconds)
 
 
 def main() -> None:
@@ -138,29 +123,29 @@ def main() -> None:
     parser.add_argument("--frobenius", type=Path)
     parser.add_argument("--machines", type=Path, nargs="*", default=[])
     parser.add_argument("--time-limit", type=float, default=5, help="for the hopeless cases")
-    arguments = parser.parse_args()
-    cases = [
-        *(frobenius_cases(arguments.frobenius) if arguments.frobenius else ()),
-        *subset_cases(),
-        *triplet_cases(),
-        *(case for path in arguments.machines for case in machine_cases(path)),
-        *hopeless_cases(arguments.time_limit),
+    arguments, targets = parser.parse_args(), Targets()
+    trials = [
+        *(frobenius_trials(arguments.frobenius) if arguments.frobenius else ()),
+        *subset_trials(),
+        *triplet_trials(),
+        *(trial for path in arguments.machines for trial in machine_trials(path)),
+        *hopeless_trials(arguments.time_limit),
     ]
-    missed = 0
-    print(f"{'case':58}{'status':12}{'wall s':>8}{'CPU s':>8}")
-    for case in cases:
-        wall, cpu = time.perf_counter(), time.process_time()
-        result = case.solve()
-        wall, cpu = time.perf_counter() - wall, time.process_time() - cpu
-        assert case.is_right(result), f"{case.name}: {result}"
-        is_late = case.seconds is not None and wall > case.seconds
-        missed += is_late
-        note = f"  over {case.seconds} s" if is_late else ""
-        print(f"{case.name:58}{result.status:12}{wall:8.3f}{cpu:8.3f}{note}", flush=True)
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    megabytes = peak / (1e6 if sys.platform == "darwin" else 1e3)
-    print(f"Peak memory {megabytes:.0f} MB; {missed} targets missed.")
-    sys.exit(missed > 0 or megabytes > MOST_MEGABYTES)
+    SUMS.ours(SUMS.warm_up, 60)  # Imports are not timed.
+    print(f"{'case':58}{'outcome':12}{'wall s':>8}{'CPU s':>8}")
+    for trial in trials:
+        run = timed(partial(trial.entrant, trial.problem, trial.time_limit))
+        if run.value.solution is not None:
+            trial.problem.score(run.value.solution)
+        outcome = "infeasible" if run.value.solution is None else "solved"
+        outcome = outcome if run.value.proven else "unknown"
+        assert outcome == trial.expected, f"{trial.name}: {outcome}"
+        print(f"{trial.name:58}{outcome:12}{run.seconds:8.3f}{run.cpu_seconds:8.3f}", flush=True)
+        if trial.seconds is not None:
+            targets.at_most(trial.name, run.seconds, trial.seconds, " s")
+    print(f"Peak memory {(megabytes := peak_megabytes(os.getpid())):.0f} MB.")
+    targets.at_most("peak memory", megabytes, MOST_MEGABYTES, " MB")
+    targets.finish()
 
 
 if __name__ == "__main__":

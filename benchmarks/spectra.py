@@ -10,14 +10,16 @@ says so and it is added. Simulated 30-residue peptides are timed too. Times are 
 import argparse
 import random
 import re
-import time
 import warnings
 from dataclasses import dataclass
 from itertools import accumulate
 from pathlib import Path
+from statistics import fmean
 
 import numpy as np
 
+from benchmarks.harness.targets import Targets
+from benchmarks.harness.timing import timed
 from core import Status
 from splits.spectra.masses import DALTON, PROTON, RESIDUES, WATER
 from splits.spectra.mgf import read_mgf
@@ -58,11 +60,10 @@ def attempt(spectrum: Spectrum, peptide: str, tolerance: str, rng: random.Random
     start, body, end = _TERMINI.findall(peptide)[0]
     parts = _RESIDUE.findall(body)
     blind = Spectrum(spectrum.mz, spectrum.intensity, spectrum.precursor_mz, spectrum.charge)
-    began = time.process_time()
-    ranking = sequence(blind, start + "".join(rng.sample(parts, len(parts))) + end, tolerance)
-    seconds = time.process_time() - began
-    assert sorted(residues(ranking.sequence)) == sorted(residues(peptide)), peptide
-    return Trial(residues(peptide), ranking, seconds)
+    composition = start + "".join(rng.sample(parts, len(parts))) + end
+    run = timed(lambda: sequence(blind, composition, tolerance))
+    assert sorted(residues(run.value.sequence)) == sorted(residues(peptide)), peptide
+    return Trial(residues(peptide), run.value, run.cpu_seconds)
 
 
 def measure_file(path: Path, tolerance: str) -> list[Trial]:
@@ -121,17 +122,19 @@ def main() -> None:
     parser.add_argument(
         "--at-least", nargs="*", type=float, default=[], help="top-1 percentage for each file"
     )
-    arguments = parser.parse_args()
+    arguments, targets = parser.parse_args(), Targets()
     warnings.simplefilter("ignore", UserWarning)
     for index, path in enumerate(arguments.files):
         trials = measure_file(path, arguments.tolerance)
         report(path.name, trials)
-        assert np.mean([trial.seconds for trial in trials]) <= MEAN_SECONDS, "too slow"
-        for target in arguments.at_least[index : index + 1]:
-            assert 100 * np.mean([trial.within(1) for trial in trials]) >= target, "too few right"
+        targets.at_most(path.name, fmean(trial.seconds for trial in trials), MEAN_SECONDS, " s")
+        right = 100 * fmean(trial.within(1) for trial in trials)
+        for least in arguments.at_least[index : index + 1]:
+            targets.require(right >= least, f"{path.name}: {right:.1f}% right is under {least}%")
     trials = measure_long()
     report("simulated, 30 residues", trials)
-    assert max(trial.seconds for trial in trials) <= LONG_SECONDS, "too slow"
+    targets.at_most("30 residues", max(trial.seconds for trial in trials), LONG_SECONDS, " s")
+    targets.finish()
 
 
 if __name__ == "__main__":

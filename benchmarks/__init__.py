@@ -1,0 +1,1 @@
+"""Speed, memory and quality, measured on checked answers. See docs/benchmarks.md."""

@@ -1,0 +1,75 @@
+"""Us and the peers side by side, each in a process of its own, with every answer checked.
+
+    python -m benchmarks [FAMILY ...] [--limit SECONDS] [--only TEXT] [--frobenius FILE.jsonl]
+
+The ratio is a peer's time to a proven answer over ours. A missed target ends in exit code 1.
+"""
+
+import argparse
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from benchmarks import cases
+from benchmarks.comparison import Entry, Outcome, compare, hold_to_target, ratio
+from benchmarks.harness.targets import Targets, conditions, figure
+
+_ROW = "  {:<19}{:<11}{:>10}{:>7}{:>9}  {}"
+
+
+def table(entries: Sequence[Entry]) -> str:
+    rows = [_ROW.format("", "", "seconds", "MB", "ratio", "answer")]
+    for entry in entries:
+        seconds = "> " * (entry.outcome is Outcome.TIMED_OUT) + figure(entry.seconds)
+        rows.append(
+            _ROW.format(
+                entry.name,
+                entry.outcome,
+                "-" if entry.outcome is Outcome.FAILED else seconds,
+                f"{entry.megabytes:,.0f}" if entry.megabytes else "-",
+                "" if entry is entries[0] else ratio(entry, entries[0]),
+                f"{'' if entry.score is None else format(entry.score, ',')} {entry.note}".strip()
+                or "solved",
+            )
+        )
+    return "\n".join(rows)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__.splitlines()[0])
+    parser.add_argument("families", nargs="*", help=f"any of {', '.join(cases.FAMILIES)}")
+    parser.add_argument(
+        "--limit",
+        type=float,
+        help="seconds for each run; by default 5 for a peer, or on a large case 105 times our time",
+    )
+    parser.add_argument("--only", default="", help="run the cases with this text in their name")
+    parser.add_argument("--frobenius", type=Path, help="knapsacks to use in place of our own")
+    arguments = parser.parse_args()
+    families = cases.FAMILIES | {"frobenius": partial(cases.frobenius, arguments.frobenius)}
+    for unknown in set(arguments.families) - set(families):
+        parser.error(f"{unknown!r} is not one of {', '.join(families)}")
+    if arguments.limit is not None and not arguments.limit > 0:
+        parser.error(f"--limit: {arguments.limit} is not positive")
+    if arguments.frobenius and not arguments.frobenius.is_file():
+        parser.error(f"--frobenius: {arguments.frobenius} is not a file")
+    chosen = [
+        (family, case)
+        for family in arguments.families or families
+        for case in families[family]()
+        if arguments.only in case.name
+    ]
+    if not chosen:
+        parser.error(f"--only: no case has {arguments.only!r} in its name")
+    print(conditions())
+    targets = Targets()
+    for family, case in chosen:
+        print(f"\n{family}: {case.name}" + f" ({case.target})" * bool(case.target), flush=True)
+        entries = compare(case, arguments.limit)
+        print(table(entries), flush=True)
+        hold_to_target(case, entries, targets)
+    targets.finish()
+
+
+if __name__ == "__main__":
+    main()
