@@ -35,13 +35,16 @@ def _rules(race: Race) -> list[dispatch.Rule]:
 
 def _ways(race: Race) -> Iterator[Callable[[Race, dispatch.Rule], Sequence[Lane]]]:
     problem = race.problem
-    if problem.machines == 1 or (_is_few(problem) and problem.moves_freely):
+    if problem.machines == 1:
         yield _in_turn
-    if problem.machines > 1:
-        if problem.moves_freely and not problem.has_windows and not race.may_drop:
-            yield _wrapped_around
-        if _is_few(problem) or race.gap > _GAP_WORTH_ANOTHER_WAY:
-            yield _shared_out
+        return
+    # Of equal plans the first is kept, so the way that moves jobs about most comes last.
+    if problem.moves_freely and not problem.has_windows and not race.may_drop:
+        yield _wrapped_around
+    if _is_few(problem) or not problem.preemptive or race.gap > _GAP_WORTH_ANOTHER_WAY:
+        yield _shared_out
+    if _is_few(problem) and problem.moves_freely:
+        yield _in_turn
 
 
 def _is_few(problem: Problem) -> bool:

@@ -8,10 +8,13 @@ from core.clock import OutOfTimeError
 from heatsched.methods import portfolio
 from heatsched.methods.exhaustive import fewest_pauses
 from heatsched.methods.race import Race, copies_done
+from heatsched.methods.stretches import joined, spelled
 from heatsched.model.problem import Problem
 from heatsched.model.timetable import IDLE, Block, Lane, Timetable
+from heatsched.model.verify import moves_cleanly
 
 _MOST_PIECES_SEARCHED = 40
+_MOST_PIECES_JOINED = 5000
 _BUDGET = 30_000
 _MOST_JOBS_SOLVED_AGAIN = 200
 
@@ -27,6 +30,9 @@ def calmed(race: Race, timetable: Timetable) -> Timetable:
     portfolio.run(unbroken, quick=len(problem.present) > _MOST_JOBS_SOLVED_AGAIN)
     if unbroken.best is not None and (lanes := _in_slots(unbroken.best)):
         return Timetable(lanes)
+    if problem.size <= _MOST_PIECES_JOINED:
+        calmer = Timetable([joined(problem, lane, race.clock) for lane in timetable.lanes])
+        timetable = calmer if moves_cleanly(problem, calmer) else timetable
     if problem.size <= _MOST_PIECES_SEARCHED:
         with suppress(OutOfTimeError):
             pauses = _pauses(problem, timetable)
@@ -55,7 +61,7 @@ def _in_slots(timetable: Timetable) -> list[Lane] | None:
         blocks = []
         for block in lane:
             if block.repeats == 1 or len(block.steps) == 1:
-                blocks += [_spelled(kind, slots * block.repeats) for kind, slots in block.steps]
+                blocks += [spelled(kind, slots * block.repeats) for kind, slots in block.steps]
             elif block.period <= 10**6:
                 steps = [(kind, 1) for kind, slots in block.steps for _ in range(slots)]
                 blocks.append(Block(steps, block.repeats))
@@ -63,7 +69,3 @@ def _in_slots(timetable: Timetable) -> list[Lane] | None:
                 return None
         lanes.append(blocks)
     return lanes
-
-
-def _spelled(kind: int, slots: int) -> Block:
-    return Block([(IDLE, slots)], 1) if kind == IDLE else Block([(kind, 1)], slots)

@@ -54,7 +54,7 @@ def draw(listing: Listing, window: Window, title: str) -> go.Figure:
         template="plotly_white",
         height=lanes_height + 390,
         barmode="overlay",
-        showlegend=False,
+        legend={"orientation": "h", "y": 0, "yref": "container", "yanchor": "bottom"},
         margin={"t": 80, "b": 60},
         coloraxis={
             "colorscale": _HEAT_COLOURS,
@@ -74,7 +74,8 @@ def draw(listing: Listing, window: Window, title: str) -> go.Figure:
     )
     is_dated = solution.instance.jobs.origin is not None
     edges = _axis(listing, np.array(window, float))
-    figure.update_xaxes(range=list(edges), type="date" if is_dated else "linear")
+    scale = {"type": "date"} if is_dated else {"type": "linear", "tickformat": ",.15~r"}
+    figure.update_xaxes(range=list(edges), **scale)
     return figure
 
 
@@ -104,6 +105,7 @@ def _add_bars(figure: go.Figure, listing: Listing, stretches: Sequence[Stretch])
         ],
         hoverinfo="text",
         name="Jobs",
+        showlegend=False,
     )
     figure.update_layout(uniformtext={"minsize": 9, "mode": "hide"})
 
@@ -140,6 +142,7 @@ def _add_overview(figure: go.Figure, listing: Listing, window: Window, machines:
             customdata=summary.busy[busy],
             hovertemplate="Mean heat %{marker.color:.4~g}, busy %{customdata:.0%}<extra></extra>",
             name="Jobs",
+            showlegend=False,
         )
         known = ~np.isnan(summary.hottest)
         middles = _axis(listing, (summary.edges[:-1] + summary.edges[1:])[known] / 2)
@@ -151,7 +154,8 @@ def _add_overview(figure: go.Figure, listing: Listing, window: Window, machines:
             y=summary.coolest[known],
             fill="tonexty",
             fillcolor=f"rgba({red},{green},{blue},{0.3 / machines**0.5:.2f})",
-            **style | {"line": {"width": 0}, "name": f"{style['name']}, lowest"},
+            **style
+            | {"line": {"width": 0}, "name": f"{style['name']}, lowest", "showlegend": False},
         )
 
 
@@ -166,6 +170,7 @@ def _add_limit(figure: go.Figure, listing: Listing, window: Window) -> None:
         mode="lines",
         line={"color": _LIMIT_COLOUR, "dash": "dash", "width": 1.5},
         hoverinfo="skip",
+        showlegend=False,
         row=2,
         col=1,
     )
@@ -185,6 +190,7 @@ def _add_limit(figure: go.Figure, listing: Listing, window: Window) -> None:
 def _curve_style(machine: int, machines: int) -> dict[str, Any]:
     return {
         "name": "Temperature" if machines == 1 else f"Machine {machine + 1}",
+        "showlegend": 1 < machines <= len(_CURVE_COLOURS),
         "mode": "lines",
         "line": {"color": _CURVE_COLOURS[machine % len(_CURVE_COLOURS)], "width": 1.5},
         "yhoverformat": ".5~g",

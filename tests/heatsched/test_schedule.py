@@ -201,3 +201,11 @@ def test_the_final_check_rejects_faulty_timetables(lanes, fault):
     )
     with pytest.raises(AssertionError, match=fault):
         verify(problem, Timetable(lanes), complete=True)
+
+
+def test_a_plan_too_large_to_search_is_still_rid_of_needless_pauses():
+    # The cool job has slots to spare, so the hot one can run in a few long stretches.
+    table = jobs(heat=[96, 48], duration=[200, 900])
+    plan = heatsched.schedule(table, 80, ambient=30, time_constant=50, slot=10, preemptive=True)
+    assert (plan.status, plan.makespan) == ("optimal", 1100)
+    assert len(plan.to_frame()) <= 12
