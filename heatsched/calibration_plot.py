@@ -38,23 +38,26 @@ def plot_calibration(machine: "Calibration") -> go.Figure:
     figure.add_annotation(
         text="Load", x=sum(machine.load) / 2, y=1, yref="paper", yanchor="bottom", showarrow=False
     )
-    for label, level, row, position in (
-        ("Loaded", machine.loaded, 1, "top left"),
-        ("Idle", machine.ambient, 1, "bottom right"),
-        ("Margin", machine.margin, 2, "bottom left"),
+    for label, level, row in (
+        ("Loaded", machine.loaded, 1),
+        ("Idle", machine.ambient, 1),
+        ("Margin", machine.margin, 2),
     ):
         figure.add_hline(
             level,
             row=row,
             col=1,
             line={"color": "gray", "dash": "dot", "width": 1},
-            annotation={"text": f"{label} {level:.1f} {unit}"},
-            annotation_position=position,
+            # Beside the plot, where no reading can be.
+            annotation={"text": f"{label} {level:.1f} {unit}", "xanchor": "left", "xshift": 4},
+            annotation_position="right",
         )
     title = f"Time constant {show(machine.time_constant, 3)} s, error {machine.error:.1f} {unit}"
     figure.update_layout(
         title=title + " (the log looks throttled)" * machine.throttled,
         template="plotly_white",
+        margin={"r": 120},
+        legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1.06, "yanchor": "bottom"},
         hovermode="x unified",
         yaxis_title=f"Temperature ({unit})",
         yaxis2={"title": "Above the fit", "zerolinecolor": _MODEL, "zerolinewidth": 1},

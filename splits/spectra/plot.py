@@ -17,8 +17,9 @@ _SERIES = {
     "a": ("a ions", "#009e73"),
     "internal": ("internal fragments", "#cc79a7"),
 }
-_GREY = "#b5b5b5"
-_INK = "#222222"
+# Both show on white and on black. Letters take the theme's own colour.
+_GREY = "#a0a0a0"
+_BOND = "#808080"
 _LABELLED = 40  # minor ions beyond this many labels are named on hover only
 
 
@@ -60,7 +61,8 @@ def plot_ranking(ranking: Ranking) -> go.Figure:
             "text": escape(spectrum.title or order, quote=False),
             "subtitle": {"text": escape(f"{ranking.pattern}, {ranking.charge}+", False) + remarks},
         },
-        legend={"orientation": "h", "y": -0.14},
+        legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
+        height=560,
         margin={"t": 100 + 15 * len(ranking.warnings)},
     )
     figure.update_xaxes(title="m/z", row=2)
@@ -107,15 +109,15 @@ def _draw_chain(figure: go.Figure, bonds: Sequence[Bond]) -> None:
         y=[0] * len(residues),
         mode="text",
         text=[residue[0] + "*" * (len(residue) > 1) for residue in residues],
-        textfont={"size": 20 if len(residues) <= 35 else 11, "color": _INK},
+        textfont={"size": 20 if len(residues) <= 35 else 11},
         hovertext=[escape(residue, quote=False) for residue in residues],
         hoverinfo="text",
         showlegend=False,
     )
     figure.add_trace(letters, row=1, col=1)
     for evidenced, name, line in (
-        (True, "bond with evidence", {"color": _INK, "width": 2}),
-        (False, "guessed bond", {"color": "#888888", "width": 2, "dash": "dot"}),
+        (True, "bond with evidence", {"color": _BOND, "width": 3}),
+        (False, "guessed bond", {"color": _BOND, "width": 1.5, "dash": "dot"}),
     ):
         if cuts := [bond.position for bond in bonds if bond.evidenced == evidenced]:
             x, y = np.repeat(cuts, 3), [-0.6, 0.6, None] * len(cuts)
