@@ -18,12 +18,15 @@ MAX_CHARACTERS = 20_000
 # Residues this close in mass are one to any instrument: I and L, or D and deamidated N.
 _ALIKE = masses.DALTON // 10_000
 
-_TAG = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]"
+_BRACKETED = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]"
+# Spectral libraries also write M+15.995, M(+15.99) and M(UniMod:35). K+2 could be a charge.
+_SHIFT = r"[+-][0-9]{0,6}\.[0-9]{1,20}"
+_TAG = rf"(?:{_BRACKETED}|{_SHIFT}|\((?:{_SHIFT}|(?i:unimod):[0-9]{{1,5}})\))"
 _FIXED = re.compile(rf"<({_TAG})@([A-Z](?:,[A-Z])*)>")
-_N_TERMINUS = re.compile(rf"((?:{_TAG})+)-")
+_N_TERMINUS = re.compile(rf"((?:{_TAG})+)-?")
 _RESIDUE = re.compile(rf"([A-Za-z])((?:{_TAG})*)")
 _ENDING = re.compile(rf"(?:-((?:{_TAG})+))?(?:/\+?([1-9][0-9]?))?")
-_MASS = re.compile(r"(?:(?:u|obs):)?([+-][0-9]{1,6}(?:\.[0-9]{0,20})?)")
+_MASS = re.compile(r"(?:(?:u|obs):)?([+-](?:[0-9]{1,6}(?:\.[0-9]{0,20})?|\.[0-9]{1,20}))")
 _NAMES = {name: number for number, (name, _) in masses.MODIFICATIONS.items()} | masses.SYNONYMS
 _ACCESSIONS = {name.lower(): number for name, number in _NAMES.items()} | {
     f"unimod:{number}": number for number in masses.MODIFICATIONS
@@ -151,7 +154,7 @@ def _residue(code: str, tags: str) -> Residue:
 
 def _tags(tags: str) -> tuple[int, bool]:
     """The mass of some bracketed modifications, and whether they tie a residue to the start."""
-    read = [_modification(tag[1:-1]) for tag in re.findall(_TAG, tags)]
+    read = [_modification(tag[1:-1] if tag[0] in "[(" else tag) for tag in re.findall(_TAG, tags)]
     shift = sum(mass for mass, _ in read)
     if abs(shift) > 10_000 * masses.DALTON:
         raise InputError(f"{tags} is beyond the limit of 10,000 Da")

@@ -17,9 +17,9 @@ _COMMENT = ("#", ";", "!", "/")
 _NUMBER = r"\+?(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,3})?"
 # After m/z and intensity may come a charge or a label, but not another peak.
 _PEAK = re.compile(rf"({_NUMBER})(?:\s+({_NUMBER})(?:\s+(?!{_NUMBER}\s+{_NUMBER}(?:\s|$))\S.*)?)?")
-_PEPMASS = re.compile(rf"({_NUMBER})(?:\s+{_NUMBER}(?:\s+(\S+))?)?")
+_PEPMASS = re.compile(rf"({_NUMBER})(?:\s+(?:-?{_NUMBER}|(?i:nan|none|null))(?:\s+(\S+))?)?")
 _CHARGE = re.compile(r"([+-]?)(\d{1,2})(?:\.0)?([+-]?)")
-_KEY = re.compile(r"([A-Za-z_][\w .:\[\]/-]{0,100})=(.*)")
+_KEY = re.compile(r"([A-Za-z_][\w .:()%#\[\]/-]{0,100})=(.*)")
 # Joining files that lack a last line end puts two markers on one line.
 _MARKER = re.compile(r"(BEGIN|END)\s+IONS(\ufeff?BEGIN IONS)?\s*(?:[#;!].*)?", re.IGNORECASE)
 # Nearly all of a file is runs of plain peaks, which are matched and parsed whole, for speed.

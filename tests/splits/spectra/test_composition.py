@@ -38,6 +38,22 @@ def test_modifications_by_name_number_mass_or_formula(tag, shift):
     assert daltons(f"K[{tag}]") - MASS["K"] == pytest.approx(shift, abs=1e-5)
 
 
+@pytest.mark.parametrize(
+    ("text", "proforma"),
+    [
+        ("AM+15.995K", "AM[+15.995]K"),
+        ("+43.006-17.027AK", "[+43.006][-17.027]-AK"),
+        ("[Acetyl]AK", "[Acetyl]-AK"),
+        ("C(+57.02)N(+.98)K", "C[+57.02]N[+0.98]K"),
+        ("AM(UniMod:35)K", "AM[Oxidation]K"),
+    ],
+)
+def test_the_spellings_of_spectral_libraries_are_understood(text, proforma):
+    found, expected = read_composition(text), read_composition(proforma)
+    assert found.n_terminus.mass == expected.n_terminus.mass
+    assert [kind[0].mass for kind in found.kinds] == [kind[0].mass for kind in expected.kinds]
+
+
 def test_case_and_outer_spaces_do_not_matter():
     assert read_composition(" am[Oxidation]k\n") == read_composition("KM[Oxidation]A")
 
@@ -54,7 +70,7 @@ def test_case_and_outer_spaces_do_not_matter():
         ("AM[Oxidaton]", 'did you mean "Oxidation"'),
         ("AM[15.995]", "signed mass"),
         ("AM[Oxidation", "character 3"),
-        ("AM+15.995K", r'cannot read "\+15.995K"'),
+        ("AMK+2", r'cannot read "\+2"'),
         ("AM(ox)K", r"as in M\[Oxidation\]"),
         ("G[-60]", "would weigh"),
         ("G[+99999]", "10,000 Da"),

@@ -42,6 +42,8 @@ def test_encodings_and_line_ends(encoding, ending):
         ("TITLE=", "title = "),
         ("PEPMASS=451.25", "PepMass=451.25\t1.2e5"),
         ("PEPMASS=451.25\nCHARGE=2+", "PEPMASS=451.25 100 2+"),
+        ("PEPMASS=451.25", "PEPMASS=451.25 None"),
+        ("PEPMASS=451.25", "PEPMASS=451.25 -1\nCollision energy (eV)=30"),
         ("CHARGE=2+", "charge=+2 # stated"),
         ("CHARGE=2+", "CHARGE=2\nCHARGE=2"),
         ("175.119 900", "  1.75119E+2\t9e2\t1+ \n\n# weak:"),
