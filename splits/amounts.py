@@ -9,6 +9,7 @@ from fractions import Fraction
 from typing import Any, TypeAlias
 
 from core.errors import InputError
+from core.numbers.series import warn_of_counts
 from core.tables.exact import exact_number, quote, show
 
 Number: TypeAlias = int | float | Decimal | Fraction
@@ -36,6 +37,7 @@ def listed(name: str, values: object, *, ordered: bool) -> list[Any]:
         or getattr(values, "ndim", 1) != 1
     ):
         raise InputError(f"{name}: {reprlib.repr(values)} is not a list of numbers")
+    warn_of_counts(name, values)
     if str(getattr(values, "dtype", "")) in ("float16", "float32"):
         # Widened, 0.1 would become 0.10000000149.
         return [float(text) for text in values.astype(str)]  # type: ignore[attr-defined]

@@ -13,6 +13,7 @@ from typing import Any, TypeAlias
 import numpy as np
 
 from core.errors import InputError
+from core.numbers.series import warn_of_counts
 
 MultisetLike: TypeAlias = Iterable[Any] | Mapping[Any, Any]
 
@@ -41,6 +42,7 @@ def read_multiset(name: str, numbers: MultisetLike) -> Counter[int]:
             f"{name}: {reprlib.repr(numbers)} is neither a flat collection of integers nor a "
             "mapping from value to count"
         )
+    warn_of_counts(name, numbers)
     dtype = getattr(numbers, "dtype", None)
     if isinstance(dtype, np.dtype) and dtype.kind in "iu" and not np.ma.is_masked(numbers):
         distinct, counts = np.unique(np.asarray(numbers), return_counts=True)
