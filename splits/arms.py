@@ -5,9 +5,10 @@ splits are equal the ends are level and it does not say at all. So a run is a ne
 each shell can be turned around on its own. Turning them all gives the mirror image.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import Any, TypeAlias
 
+from core.mealy.allowance import Allowance
 from core.mealy.listing import search_runs
 from core.mealy.run import Run
 from core.mealy.words.solving import Verdict
@@ -19,16 +20,24 @@ Shell: TypeAlias = tuple[list[int], list[int]]
 
 
 def search_chains(
-    puzzle: Puzzle, verdict: Verdict, seconds: float
-) -> Iterator[tuple[Label, ...] | None]:
-    """Every chain once, checked, with ``None`` now and then so that the caller can stop."""
-    for run in search_runs(verdict, seconds):
+    puzzle: Puzzle, verdict: Verdict, allowance: Allowance
+) -> Iterator[list[int] | None]:
+    """Every order of weights once, checked, with ``None`` now and then so that one can stop."""
+    for run in search_runs(verdict, allowance):
         if run is None:
             yield None
             continue
         for chain in _turnings(shells(run)):
             puzzle.check(chain)
-            yield from _namings(chain, puzzle.stock)
+            yield chain
+
+
+def labelled(
+    search: Iterable[list[int] | None], stock: Stock
+) -> Iterator[tuple[Label, ...] | None]:
+    """The chains of `search` in the user's terms, once for each way to hand out the names."""
+    for chain in search:
+        yield from [None] if chain is None else _namings(chain, stock)
 
 
 def shells(run: Run) -> list[Shell]:

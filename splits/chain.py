@@ -11,10 +11,12 @@ from typing import Any
 
 from core.clock import Clock
 from core.errors import InputError
+from core.mealy.allowance import Allowance
 from core.mealy.given import check_solver
 from core.mealy.listing import metered
 from splits.amounts import Number, listed, plain, read_amounts
-from splits.arms import assemble, search_chains, shells
+from splits.arms import assemble, labelled, search_chains, shells
+from splits.doubt import aligned
 from splits.puzzle import Puzzle, bond_splits
 from splits.reconstruction import Reconstruction
 from splits.stock import Label
@@ -37,7 +39,8 @@ def reconstruct(
         ``(name, weight)``, or a mapping from name to a weight or to ``(weight, count)``. A
         DataFrame or a path has the columns ``weight`` and perhaps ``name`` and ``count``.
     splits
-        The lighter side's weight at each bond, in any order, or a table with the column ``split``.
+        The lighter side's weight at each bond, in any order: a list, a mapping from split to count,
+        or a table with the column ``split``.
     tolerance
         How far each split may be from the exact sum of the weights. It does not grow along the
         chain.
@@ -61,7 +64,7 @@ def reconstruct(
     if verdict.run is not None:
         chain = assemble(shells(verdict.run))
         puzzle.check(chain)
-    return Reconstruction(puzzle, verdict, chain, clock.remaining)
+    return Reconstruction(puzzle, verdict, chain, Allowance(clock.remaining))
 
 
 def chains(
@@ -73,6 +76,8 @@ def chains(
     time_limit: float | None = 60,
 ) -> Iterator[tuple[Label, ...]]:
     """Every chain that `reconstruct` could give, lazily and once each, mirror images being one.
+
+    The first is that of `reconstruct`, and the others are turned to agree with its settled units.
 
     Raises
     ------
@@ -89,7 +94,9 @@ def chains(
     puzzle = Puzzle.read(weights, splits, tolerance)
     check_solver(solver)
     verdict = puzzle.decide(clock, solver)
-    return metered(search_chains(puzzle, verdict, clock.remaining), clock.remaining)
+    allowance = Allowance(clock.remaining)
+    search = aligned(search_chains(puzzle, verdict, allowance), puzzle, verdict, allowance)
+    return metered(labelled(search, puzzle.stock), allowance)
 
 
 def splits_of(chain: Any) -> list[Number]:
@@ -103,7 +110,7 @@ def splits_of(chain: Any) -> list[Number]:
     units = listed("chain", chain, ordered=True)
     if not units:
         raise InputError("chain: a chain needs at least one unit")
-    weights = [unit[1] if isinstance(unit, tuple) and len(unit) == 2 else unit for unit in units]
+    weights = [unit[1] if _is_named(unit) else unit for unit in units]
     amounts, kinds = read_amounts("chain", weights), set(map(type, weights))
     splits, scale = sorted(bond_splits(amounts.ticks)), amounts.scale
     if Fraction in kinds:
@@ -111,3 +118,7 @@ def splits_of(chain: Any) -> list[Number]:
     if Decimal in kinds and kinds <= {Decimal, int}:
         return [Context(prec=MAX_PREC).divide(split, scale) for split in splits]
     return [plain(split, scale) for split in splits]
+
+
+def _is_named(unit: object) -> bool:
+    return isinstance(unit, tuple | list) and len(unit) == 2 and isinstance(unit[0], str)

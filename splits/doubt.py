@@ -7,10 +7,14 @@ images are one chain: all are turned to agree on the longest stretch that has no
 
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from itertools import accumulate, groupby
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import accumulate, compress, groupby
 from typing import Any
 
+from core.clock import Clock
+from core.mealy.allowance import Allowance
+from core.mealy.listing import possible_moves
+from core.mealy.words.solving import Verdict
 from splits.puzzle import Puzzle
 
 _LEFT, _RIGHT, _EITHER = 1, 2, 3
@@ -18,9 +22,10 @@ _OPPOSITE = {_LEFT: _RIGHT, _RIGHT: _LEFT, _EITHER: _EITHER}
 
 
 def settled_units(
-    puzzle: Puzzle, chain: Sequence[int], run: Sequence[Any], possible: Sequence[Sequence[Any]]
+    puzzle: Puzzle, verdict: Verdict, chain: Sequence[int], clock: Clock
 ) -> list[bool]:
-    """For each unit of `chain`, made by `run`, whether the `possible` moves all agree on it."""
+    """For each unit of `chain`, made by the verdict's run, whether all solutions agree on it."""
+    run, possible = list(verdict.run or ()), possible_moves(verdict, clock)
     bonds, marks, total = [0, *accumulate(chain)], [0, *puzzle.splits], puzzle.stock.total
     own = dict(zip(bonds, chain, strict=False))
     settled = [len(puzzle.stock.labels[weight]) == 1 for weight in chain]
@@ -32,6 +37,28 @@ def settled_units(
                 first, last = bisect_right(bonds, start) - 1, bisect_left(bonds, start + weight)
                 settled[first:last] = [False] * (last - first)
     return settled
+
+
+def aligned(
+    search: Iterable[list[int] | None], puzzle: Puzzle, verdict: Verdict, allowance: Allowance
+) -> Iterator[list[int] | None]:
+    """The chains of `search`, each turned so that it has the settled units of the first."""
+    first: list[int] = []
+    settled: set[tuple[int, int]] | None = None
+    for chain in search:
+        if chain is None or not first:
+            first = chain or first
+            yield chain
+            continue
+        if settled is None:
+            sure = settled_units(puzzle, verdict, first, allowance.clock)
+            settled = set(compress(_placed(first), sure))
+        yield chain if settled.issubset(_placed(chain)) else chain[::-1]
+
+
+def _placed(chain: Sequence[int]) -> Iterator[tuple[int, int]]:
+    """Where each unit ends, and its weight."""
+    return zip(accumulate(chain), chain, strict=True)
 
 
 def _placements(

@@ -1,19 +1,22 @@
 """Reads the two arguments of the game and of a chain from Python values, DataFrames or files."""
 
 import os
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from core import tables
+from core.errors import InputError
 from core.tables import ReadOptions
-from core.tables.exact import CellError
+from core.tables.exact import CellError, exact_integer
 from splits.amounts import Amounts, listed, plain, read_amounts
 from splits.stock import Entry, Stock, entries_of
 
 if TYPE_CHECKING:
     from core.tables import Parsed, Table
+
+MOST_REPEATED = 10**7  # numbers that a list with counts may stand for
 
 
 class Role(NamedTuple):
@@ -47,6 +50,8 @@ class Inputs:
             table = self._table(role, source)
             numbers = _numbers(table, role)
             source = self._accept(table, numbers).of(numbers).to_list()
+        elif role is SPLITS and isinstance(source, Mapping):
+            source = _repeated(role.argument, source)
         values = listed(role.argument, source, ordered=role is GAPS)
         return read_amounts(role.argument, values, zero=role.zero)
 
@@ -85,6 +90,17 @@ class Inputs:
         rows = tables.accept(table, *columns)
         self.skipped += rows.skipped
         return rows
+
+
+def _repeated(name: str, counts: Mapping[Any, object]) -> list[object]:
+    """Each value of a mapping from value to count, so many times."""
+    values: list[object] = []
+    for value, given in counts.items():
+        count = exact_integer(given, f"{name}[{value!r}], count", minimum=0)
+        if len(values) + count > MOST_REPEATED:
+            raise InputError(f"{name}: the counts add up to over {MOST_REPEATED:,}, the limit")
+        values += [value] * count
+    return values
 
 
 def _is_table(source: object) -> bool:

@@ -7,14 +7,14 @@ from functools import cached_property
 from itertools import accumulate, groupby
 from typing import TYPE_CHECKING, Any
 
-from core.clock import Clock, OutOfTimeError
+from core.clock import OutOfTimeError
 from core.errors import NoSolutionError
-from core.mealy.listing import possible_moves
+from core.mealy.allowance import Allowance
 from core.mealy.words.solving import Verdict
 from core.mealy.words.unroll import TooLargeError
 from core.result import Status
 from splits.amounts import Number, column, counted, plain
-from splits.arms import search_chains
+from splits.arms import labelled, search_chains
 from splits.doubt import settled_units
 from splits.puzzle import Puzzle, bond_splits
 from splits.stock import Label
@@ -37,7 +37,7 @@ class Reconstruction:
     _puzzle: Puzzle
     _verdict: Verdict
     _found: Sequence[int]
-    _seconds: float
+    _allowance: Allowance
 
     @property
     def status(self) -> Status:
@@ -77,9 +77,9 @@ class Reconstruction:
     def unique(self) -> bool | None:
         """Whether only this chain and its mirror image fit, or ``None`` if that stays open."""
         self._require_chain()
-        clock, found = Clock.start(self._seconds), 0
-        with suppress(OutOfTimeError, TooLargeError):
-            for step, chain in enumerate(search_chains(self._puzzle, self._verdict, self._seconds)):
+        search, found = search_chains(self._puzzle, self._verdict, self._allowance), 0
+        with self._allowance.spending() as clock, suppress(OutOfTimeError, TooLargeError):
+            for step, chain in enumerate(labelled(search, self._puzzle.stock)):
                 found += chain is not None
                 if found > 1:
                     return False
@@ -159,11 +159,10 @@ class Reconstruction:
 
     @cached_property
     def _settled(self) -> list[bool]:
-        clock = Clock.start(self._seconds)
         if self.unique:
             return [True] * len(self._found)
-        run, possible = list(self._verdict.run or ()), possible_moves(self._verdict, clock)
-        return settled_units(self._puzzle, self._found, run, possible)
+        with self._allowance.spending() as clock:
+            return settled_units(self._puzzle, self._verdict, self._found, clock)
 
     def _require_chain(self) -> None:
         if not self.status.solved:

@@ -7,11 +7,10 @@ from collections.abc import Iterator
 from core.errors import InputError
 from core.tables.exact import exact_integer, exact_number, quote
 from splits.amounts import Amounts, read_amounts
-from splits.inputs import Inputs, Role
+from splits.inputs import MOST_REPEATED, Inputs, Role
 from splits.stock import Entry, Stock
 
 _NUMBERS = re.compile(r"(?:[-+.]?\d[-+\d\s,.eEx*]*)?")
-_MOST_TYPED = 10**7
 
 
 def amounts_from(given: str, role: Role, inputs: Inputs) -> Amounts:
@@ -24,8 +23,10 @@ def amounts_from(given: str, role: Role, inputs: Inputs) -> Amounts:
             raise InputError(f"{place}: {role.argument} have no names, but got {quote(name)}")
         exact_number(value, place)
         count = exact_integer(times, f"{place}, count", minimum=0)
-        if len(values) + count > _MOST_TYPED:
-            raise InputError(f"{place}: a typed list may stand for {_MOST_TYPED:,} numbers at most")
+        if len(values) + count > MOST_REPEATED:
+            raise InputError(
+                f"{place}: a typed list may stand for {MOST_REPEATED:,} numbers at most"
+            )
         values += [value] * count
     return read_amounts(role.argument, values, zero=role.zero)
 

@@ -4,12 +4,12 @@ Listing starts from one run, found by any method, and searches the table back fr
 So the first few come quickly even on a long word, where there may be more than can ever be listed.
 """
 
-import time
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
 from core.clock import Clock, OutOfTimeError
+from core.mealy.allowance import Allowance
 from core.mealy.census import CensusLike
 from core.mealy.given import read_instance
 from core.mealy.machine import MealyMachine, Transition
@@ -56,10 +56,11 @@ def runs(
     clock = Clock.start(time_limit)
     letters, ranges = read_instance(machine, word, census, solver)
     verdict = decide(machine, letters, ranges, clock, solver)
-    return metered(search_runs(verdict, clock.remaining), clock.remaining)
+    allowance = Allowance(clock.remaining)
+    return metered(search_runs(verdict, allowance), allowance)
 
 
-def search_runs(verdict: Verdict, seconds: float) -> Iterator[Run | None]:
+def search_runs(verdict: Verdict, allowance: Allowance) -> Iterator[Run | None]:
     """The runs of a decided instance, with ``None`` now and then so that `metered` can stop."""
     if verdict.status is Status.UNKNOWN:
         raise OutOfTimeError if verdict.excuse == OUT_OF_TIME else TooLargeError
@@ -69,7 +70,7 @@ def search_runs(verdict: Verdict, seconds: float) -> Iterator[Run | None]:
     known = None if any(layer.idle for layer in set(verdict.layers)) else verdict.run
     if known:
         yield known
-    table = _table(verdict, Clock.start(seconds))
+    table = _table(verdict, allowance.clock)
     first = _path_of(known, table.trellis) if known else None
     for path in table.paths(first):
         if path is None:
@@ -80,19 +81,20 @@ def search_runs(verdict: Verdict, seconds: float) -> Iterator[Run | None]:
             yield run
 
 
-def metered(search: Iterator[T | None], seconds: float) -> Iterator[T]:
-    """What `search` finds, until the time spent inside it passes `seconds`."""
+def metered(search: Iterator[T | None], allowance: Allowance) -> Iterator[T]:
+    """What `search` finds, until the time spent inside it has used up `allowance`."""
     listed = 0
     try:
-        began = time.monotonic()
-        for found in search:
-            seconds -= time.monotonic() - began
+        while True:
+            with allowance.spending():
+                try:
+                    found = next(search)
+                except StopIteration:
+                    return
             if found is not None:
                 listed += 1
                 yield found
-            if seconds <= 0:
-                raise OutOfTimeError
-            began = time.monotonic()
+            allowance.clock.check()
     except OutOfTimeError:
         raise TimeoutError(f"Time ran out with {listed:,} listed; there may be more.") from None
     except TooLargeError:

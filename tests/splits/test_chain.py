@@ -1,5 +1,6 @@
 import pickle
 import random
+import time
 from collections import Counter
 from decimal import Decimal
 from fractions import Fraction
@@ -46,6 +47,9 @@ def test_what_is_called_settled_holds_in_every_chain(puzzle):
         settled = {unit for i, unit in enumerate(placed(result.chain)) if i not in loose}
         for chain in chains:
             assert settled <= set(placed(chain)) or settled <= set(placed(chain[::-1]))
+        listed = list(splits.chains(*puzzle))
+        assert listed[0] == result.chain
+        assert all(settled <= set(placed(chain)) for chain in listed)
 
 
 @given(st.lists(st.sampled_from("ILGAB"), min_size=1, max_size=6))
@@ -159,3 +163,44 @@ def test_no_time_is_not_taken_for_no_chain():
 def test_a_result_can_cross_to_another_process():
     result = pickle.loads(pickle.dumps(splits.reconstruct([1, 2, 3, 4, 5], [1, 3, 3, 7])))
     assert result.stretches == (range(2, 4),)
+
+
+def test_an_alternative_differs_only_in_the_stretches():
+    units = {"G": (57, 2), "A": 71, "V": (99, 2), "K": (128, 2), "S": 87, "L": 113}
+    measured = [57, 128, 128, 227, 227, 284, 355, 397]
+    assert splits.reconstruct(units, measured).stretches == (range(2), range(8, 9))
+    assert ["".join(chain) for chain in splits.chains(units, measured)] == [
+        "GAVGLSKVK",
+        "KVGLSKVAG",
+    ]
+
+
+def test_the_later_questions_share_what_is_left_of_the_time(monkeypatch):
+    now, granted = [0], []
+
+    def slow_search(*_):
+        now[0] += 50
+        yield from ([1, 2, 4, 5, 3], [1, 2, 5, 4, 3])
+
+    def settled_units(puzzle, verdict, chain, clock):
+        granted.append(clock.remaining)
+        return [False] * len(chain)
+
+    monkeypatch.setattr(time, "monotonic", lambda: now[0])
+    monkeypatch.setattr("splits.reconstruction.search_chains", slow_search)
+    monkeypatch.setattr("splits.reconstruction.settled_units", settled_units)
+    result = splits.reconstruct([1, 2, 3, 4, 5], [1, 3, 3, 7], time_limit=60)
+    now[0] += 1000  # The caller's own time is free.
+    assert (result.stretches, granted) == ((range(5),), [10])
+
+
+def test_splits_may_come_with_counts():
+    assert splits.reconstruct([1, 2, 3, 4, 5], {3: 2, 1: 1, 7: 1}).chain == (1, 2, 4, 5, 3)
+    with pytest.raises(core.InputError, match="the limit"):
+        splits.reconstruct({1: 10**12 + 1}, {1: 10**12})
+
+
+def test_a_weight_and_a_count_are_not_taken_for_a_name_and_a_weight():
+    assert splits.splits_of([["G", 57], ["A", 71]]) == [57]
+    with pytest.raises(core.InputError, match="not a number"):
+        splits.splits_of([(57, 2), (71, 1)])
