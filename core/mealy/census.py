@@ -1,10 +1,12 @@
 """The census requirement: how often each output letter must be written."""
 
+import math
 from collections.abc import Hashable, Mapping
-from numbers import Integral
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 from core.errors import InputError
+from core.numbers.multiset import read_integer
 
 CensusLike: TypeAlias = Mapping[Any, int | tuple[int, int | None]]
 
@@ -49,16 +51,18 @@ def meets(written: Mapping[Hashable, int], census: Census) -> bool:
 
 def _range(letter: Hashable, wanted: object) -> Range:
     def count(value: object) -> int:
-        if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
-            raise InputError(
-                f"census, letter {letter!r}: {wanted!r} is neither a count (an integer, 0 or "
-                "more) nor a pair (low, high)"
-            )
-        return int(value)
+        with suppress(InputError):
+            if (whole := read_integer("census", value)) >= 0:
+                return whole
+        raise InputError(
+            f"census, letter {letter!r}: {wanted!r} is neither a count (an integer, 0 or more) "
+            "nor a pair (low, high)"
+        )
 
     if not isinstance(wanted, tuple | list) or len(wanted) != 2:
         return Range(count(wanted), count(wanted))
-    low, high = count(wanted[0]), None if wanted[1] is None else count(wanted[1])
+    is_open = wanted[1] is None or (isinstance(wanted[1], float) and wanted[1] == math.inf)
+    low, high = count(wanted[0]), None if is_open else count(wanted[1])
     if high is not None and high < low:
         raise InputError(f"census, letter {letter!r}: {wanted!r} ends below its start")
     return Range(low, high)

@@ -18,12 +18,15 @@ _MOST_TRANSITIONS = 2_000_000
 _SHAPELESS = {"none", "point", "plain", "plaintext"}
 _TAKEN, _NOT_TAKEN = "#d55e00", "#8c8c8c"
 _POINTER = object()
+_IS_TEXT = re.compile(r"\bdigraph\b[^{]{0,200}\{", re.IGNORECASE)
 
 
 def read_dot(
     source: Source, start: str | None, final: Iterable[str] | None, encoding: str | None
 ) -> tuple[MealyMachine, tuple[str, ...]]:
     """See `MealyMachine.from_dot`. Also returns what the user should be told."""
+    if isinstance(source, str) and _IS_TEXT.search(source):
+        source, encoding = source.encode(errors="replace"), "utf-8"
     name = source_name(source)
     text, notes = decode(read_source(source, name), name, encoding)
     graph = parse(re.sub(r"\r\n?", "\n", text), name)

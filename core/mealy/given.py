@@ -14,6 +14,7 @@ from core.mealy.machine import MealyMachine
 from core.mealy.run import Run
 from core.mealy.words.obstacle import Obstacle
 from core.mealy.words.solving import decide
+from core.numbers.multiset import spell
 from core.result import Result, Status
 
 
@@ -61,7 +62,7 @@ def given_word(
     letters, ranges = read_instance(machine, word, census, solver)
     verdict = decide(machine, letters, ranges, clock, solver)
     if verdict.run is not None:
-        reason = f"A run of {verdict.run.length:,} steps reads the word and meets the census."
+        reason = f"A run of {spell(verdict.run.length)} steps reads the word and meets the census."
         return Result(Status.FEASIBLE, reason, verdict.run)
     return Result(verdict.status, verdict.excuse or _explain(verdict.obstacle, letters, ranges))
 
@@ -72,7 +73,8 @@ def read_instance(
     """Validate the arguments of a given-word problem."""
     if not isinstance(machine, MealyMachine):
         raise InputError(f"machine: {machine!r} is not a MealyMachine")
-    if not isinstance(word, Iterable) or isinstance(word, Set | Mapping):
+    is_flat = getattr(word, "ndim", 1) == 1
+    if not isinstance(word, Iterable) or isinstance(word, Set | Mapping) or not is_flat:
         raise InputError(f"word: {word!r} is not a sequence of letters")
     letters: list[Hashable] = word.tolist() if hasattr(word, "tolist") else list(word)
     try:
@@ -107,11 +109,11 @@ def _explain(obstacle: Obstacle, word: Sequence[Hashable], census: Census) -> st
     if obstacle.count:
         letter, limit, is_most = obstacle.count
         low, high = census[letter]
-        asked = f"asks for {low:,}" if is_most else f"allows {high:,}"
+        asked = f"asks for {spell(low)}" if is_most else f"allows {spell(high or 0)}"
         side = "at most" if is_most else "at least"
         times = "time" if limit == 1 else "times"
         return (
-            f"Every run on the word writes {letter!r} {side} {limit:,} {times}, "
+            f"Every run on the word writes {letter!r} {side} {spell(limit)} {times}, "
             f"but the census {asked}."
         )
     if obstacle.position == len(word):

@@ -1,7 +1,7 @@
 """The nondeterministic Mealy machine of the paper, with optional final states."""
 
 import warnings
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
@@ -56,6 +56,8 @@ class MealyMachine:
         start: Hashable,
         final: Iterable[Hashable] | None = None,
     ) -> None:
+        if hasattr(transitions, "columns"):
+            raise InputError("transitions: a DataFrame is read by MealyMachine.from_table")
         if isinstance(transitions, str) or not isinstance(transitions, Iterable):
             raise InputError(f"transitions: {transitions!r} is not a collection of transitions")
         moves = tuple(dict.fromkeys(_transition(i, row) for i, row in enumerate(transitions)))
@@ -86,7 +88,7 @@ class MealyMachine:
         Parameters
         ----------
         path
-            A path, an open file, or a file's bytes.
+            A path, an open file, a file's bytes, or the text that `to_dot` returns.
         start
             By default, the state to which an arrow from an invisible node points.
         final
@@ -179,7 +181,7 @@ class MealyMachine:
 
 def _transition(position: int, row: Iterable[Hashable]) -> Transition:
     try:
-        if isinstance(row, str):
+        if isinstance(row, str | Mapping | Set):
             raise TypeError
         move = Transition(*row)
         hash(move)

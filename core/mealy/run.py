@@ -7,6 +7,7 @@ from functools import cached_property
 
 from core.mealy.census import Census, meets
 from core.mealy.machine import MealyMachine, Transition
+from core.numbers.multiset import spell
 
 
 @dataclass(frozen=True, repr=False)
@@ -57,7 +58,7 @@ class Run:
         return written
 
     def __repr__(self) -> str:
-        return f"<Run: {self.length:,} transitions in {len(self.segments):,} segments>"
+        return f"<Run: {spell(self.length)} transitions in {len(self.segments):,} segments>"
 
 
 def check_run(run: Run, machine: MealyMachine, census: Census) -> None:

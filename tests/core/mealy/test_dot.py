@@ -167,3 +167,8 @@ def test_damaged_files_raise_only_input_errors(at, lost, inserted):
     else:
         message = f"input {machine!r}"
     assert message.startswith("input")
+
+
+def test_the_text_of_to_dot_can_be_read_as_it_is():
+    machine = MealyMachine([("é", "a", None, "é")], "é")
+    assert MealyMachine.from_dot(machine.to_dot()) == machine

@@ -155,3 +155,23 @@ def test_too_large_an_unrolling_gives_unknown(monkeypatch):
 def test_the_same_call_gives_the_same_run():
     instance = planted(random.Random(1), states=5, letters=4, length=500)
     assert given_word(*instance).solution == given_word(*instance).solution
+
+
+def test_a_census_takes_whole_floats_and_infinity():
+    assert given_word(COIN, "ttt", {"H": 2.0, "T": (0, float("inf"))}).solution.written["H"] == 2
+    for inexact in 2.5, 1e30:
+        with pytest.raises(InputError, match="neither a count"):
+            given_word(COIN, "ttt", {"H": inexact})
+
+
+def test_counts_too_long_to_print_are_still_answered():
+    idler = MealyMachine([(0, None, "z", 0)], start=0)
+    assert "e+5000" in repr(given_word(idler, "", {"z": 10**5000}).solution)
+    assert "e+5000" in given_word(COIN, "t", {"H": 10**5000}).reason
+
+
+def test_what_only_looks_like_a_word_or_a_transition_is_refused():
+    with pytest.raises(InputError, match="not a sequence"):
+        given_word(COIN, np.array(3), {})
+    with pytest.raises(InputError, match=r"transitions\[0\]"):
+        MealyMachine([COIN.transitions[0]._asdict()], "source")
