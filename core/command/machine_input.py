@@ -91,7 +91,7 @@ def read_word(given: str, machine: MealyMachine, reading: ReadOptions) -> list[s
             nor = "" if is_file else ", and there is no such file"
             raise InputError(f"{place}: the machine never reads {quote(piece)}{nor}")
 
-    text = read_text(given, reading.encoding) if is_file else given
+    text = read_text(given, reading.encoding, console.say) if is_file else given
     for number, line in enumerate(text.split("\n"), 1):
         place = f"{source_name(given)}, line {number}" if is_file else "--word"
         add(line.strip(), [r",\s|,\Z", r",(?![^(),]*(?:,[^(),]*){0,9}\))", r"\s+"], place)

@@ -6,6 +6,7 @@ when its reading is clearly the natural one, and the user is told.
 
 import codecs
 import re
+from collections.abc import Callable
 from itertools import islice
 
 from core.errors import InputError
@@ -46,14 +47,20 @@ _GARBLED = re.compile(
 )
 
 
-def read_text(source: Source, encoding: str | None = None) -> str:
+def read_text(
+    source: Source, encoding: str | None = None, tell: Callable[[str], object] = lambda note: None
+) -> str:
     r"""The text of a file in any common encoding, with every line ended by ``"\n"``.
+
+    If the encoding had to be guessed, `tell` is given a note for the user.
 
     >>> read_text("85 °C\r\n".encode("utf-16"))
     '85 °C\n'
     """
     name = source_name(source)
-    text, _ = decode(read_source(source, name), name, encoding)
+    text, notes = decode(read_source(source, name), name, encoding)
+    for note in notes:
+        tell(note)
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 
@@ -81,6 +88,13 @@ def decode(content: bytes | str, name: str, encoding: str | None) -> tuple[str, 
             f"{name}, line {line}: there is a zero byte, which is not text. Remove it, or set "
             f"{option('encoding')}"
         )
+    try:
+        text.encode()
+    except UnicodeEncodeError as error:  # As from a file opened with errors="surrogateescape".
+        line = text.count("\n", 0, error.start) + 1
+        raise InputError(
+            f"{name}, line {line}: {text[error.start]!a} is not a character. Save the file as UTF-8"
+        ) from None
     return text.lstrip("\ufeff").removesuffix("\x1a"), notes
 
 
