@@ -14,8 +14,8 @@ from core.tables.spelling import cell_text
 from core.tables.table import distinct
 
 _NEEDS_QUOTES = re.compile(r'[",;\t|\r\n]').search
-#: Finds, in Arrow's dialect, every cell that `_cell` might change.
-_MAY_CHANGE = r"""[",;\t|\r\n=+@'\x{ff1d}\x{ff0b}\x{ff0d}\x{ff20}]|^[\pZ\pC]*-"""
+#: Finds, in Arrow's dialect and among cells parted by zero bytes, any that `_cell` might change.
+_MAY_CHANGE = r"""[",;\t|\r\n=+@'\x{ff1d}\x{ff0b}\x{ff0d}\x{ff20}]|(^|\x00)[\pZ\pC]*-"""
 #: From here on, Arrow would write a float with an exponent.
 _LARGE_FLOAT = 1e10
 
@@ -29,9 +29,12 @@ def csv_rows(frame: pd.DataFrame, delimiter: str) -> str:
         return ""
     columns = [_column(series) for _, series in frame.items()]
     lines = compute.binary_join_element_wise(*columns, delimiter, null_handling="replace")
-    whole = pa.ListArray.from_arrays([0, len(lines)], lines)
-    text: str = compute.binary_join(whole, "\n")[0].as_py()
+    text: str = _joined(lines, "\n").as_py()
     return text + "\n"
+
+
+def _joined(texts: Any, separator: str) -> Any:
+    return compute.binary_join(pa.ListArray.from_arrays([0, len(texts)], texts), separator)[0]
 
 
 def _column(series: "pd.Series[Any]") -> Any:
@@ -45,9 +48,11 @@ def _column(series: "pd.Series[Any]") -> Any:
         return _timestamps(series)
     if pd.api.types.infer_dtype(series) == "string":
         with suppress(UnicodeError, TypeError, pa.ArrowException):
-            plain = pa.table([pa.array(series, from_pandas=True)], ["cell"])[0].cast(pa.string())
-            if not compute.any(compute.match_substring_regex(plain, _MAY_CHANGE)).as_py():
-                return plain.combine_chunks()
+            parts = pa.table([pa.array(series, from_pandas=True)], ["cell"])[0]
+            plain = parts.cast(pa.string()).combine_chunks()
+            whole = _joined(plain.drop_null(), "\0")
+            if not compute.match_substring_regex(whole, _MAY_CHANGE).as_py():
+                return plain
     cells = distinct(series)
     texts = [
         cell_text(cell) if isinstance(cell, Number) else _cell(cell_text(cell))

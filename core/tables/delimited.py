@@ -9,15 +9,15 @@ import io
 import re
 from collections.abc import Collection, Iterator
 from contextlib import suppress
-from itertools import islice, repeat
-from typing import TYPE_CHECKING, NamedTuple
+from itertools import islice
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from core.errors import InputError
 from core.tables import limits
+from core.tables.arrow import apply, text_array
 from core.tables.exact import decimal_mark, quote
 from core.tables.formulas import unguard
 from core.tables.layout import SAMPLE_ROWS, Grid, find_start, is_value
@@ -35,12 +35,15 @@ _LONGEST_LINE = 2**17
 _TOO_LONG = f"the line is too long, at over {_LONGEST_LINE:,} characters"
 _CHUNK_CHARACTERS = 2**20
 _CHUNK_CELLS = 200_000
+#: What `str.strip` removes.
+_SPACES = "".join(filter(str.isspace, map(chr, range(0x3001))))
 
 
 class _Chunk(NamedTuple):
     """Consecutive rows: all their cells, how many each has, and the line on which it starts."""
 
-    cells: list[str]
+    #: An Arrow array of text.
+    cells: Any
     widths: NDArray[np.intp]
     lines: NDArray[np.intp]
 
@@ -108,8 +111,7 @@ def _score(sample: str, delimiter: str, expected: Collection[str]) -> tuple[int,
 
 def _reader(text: str, delimiter: str, strict: bool) -> "Reader":
     # A StringIO would take four bytes for each character.
-    encoded = io.BytesIO(text.encode(errors="surrogatepass"))
-    lines = io.TextIOWrapper(encoded, "utf-8", "surrogatepass", newline="")
+    lines = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
     return csv.reader(_short(lines), delimiter=delimiter, skipinitialspace=True, strict=strict)
 
 
@@ -149,20 +151,20 @@ def _split(text: str, name: str, delimiter: str) -> Grid:
 
 
 def _simple_chunks(text: str, name: str, delimiter: str) -> Iterator[_Chunk]:
-    """Without quotes, splitting strings does what the csv module does in a third of the time."""
+    """Without quotes, Arrow's splitting does what the csv module does, several times as fast."""
     text = text.replace("\r\n", "\n").replace("\r", "\n")
     start, line = 0, 1
     while start < len(text):
         end = text.find("\n", start + _CHUNK_CHARACTERS)
         end = len(text) if end < 0 else end
-        rows = text[start:end].split("\n")
-        lengths = np.fromiter(map(len, rows), np.intp, len(rows))
+        rows = apply("split_pattern", text_array([text[start:end]]), "\n").values
+        lengths = apply("utf8_length", rows).to_numpy()
         if lengths.max() > _LONGEST_LINE:
             raise InputError(f"{name}, line {line + lengths.argmax()}: {_TOO_LONG}")
-        if filled := list(filter(None, rows)):
-            widths = np.fromiter(map(str.count, filled, repeat(delimiter)), np.intp) + 1
-            cells = delimiter.join(filled).split(delimiter)
-            yield _Chunk(cells, widths, line + np.flatnonzero(lengths))
+        if len(filled := np.flatnonzero(lengths)):
+            cells = apply("split_pattern", apply("take", rows, filled), delimiter)
+            widths = np.diff(cells.offsets.to_numpy()).astype(np.intp)
+            yield _Chunk(cells.values, widths, line + filled)
         start, line = end + 1, line + len(rows)
 
 
@@ -177,7 +179,7 @@ def _quoted_chunks(text: str, name: str, delimiter: str) -> Iterator[_Chunk]:
                 widths.append(len(row))
                 lines.append(line)
                 if len(cells) > _CHUNK_CELLS:
-                    yield _Chunk(cells, np.array(widths), np.array(lines))
+                    yield _Chunk(text_array(cells), np.array(widths), np.array(lines))
                     cells, widths, lines = [], [], []
             line = reader.line_num + 1
     except csv.Error as error:
@@ -189,21 +191,19 @@ def _quoted_chunks(text: str, name: str, delimiter: str) -> Iterator[_Chunk]:
         )
         raise csv.Error(f"{name}, line {line}: {problem}") from None
     if cells:
-        yield _Chunk(cells, np.array(widths), np.array(lines))
+        yield _Chunk(text_array(cells), np.array(widths), np.array(lines))
 
 
 def _block(chunk: _Chunk) -> NDArray[np.object_]:
-    """The rows trimmed and padded. A column's repeats share one string, to save memory."""
-    texts = map(str.strip, chunk.cells)
-    cells = np.fromiter(map(unguard, texts) if "'" in "".join(chunk.cells) else texts, object)
+    """The rows trimmed and padded. Repeats share one string, to save memory."""
+    coded = apply("dictionary_encode", apply("utf8_trim", chunk.cells, _SPACES))
+    texts = np.fromiter(coded.dictionary.to_pylist(), object)
+    guarded = apply("find_substring", coded.dictionary, "'").to_numpy() == 0
+    texts[guarded] = [unguard(text) for text in texts[guarded]]
+    cells: NDArray[np.object_] = texts[coded.indices.to_numpy()]
     rows, width = len(chunk.widths), int(chunk.widths.max())
     if len(cells) == rows * width:
-        block = cells.reshape(rows, width)
-    else:
-        block = np.full((rows, width), "", object)
-        block[np.arange(width) < chunk.widths[:, None]] = cells
-    for column in block.T:
-        if len(set(column[:1000])) < len(column[:1000]) // 2:
-            codes, shared = pd.factorize(column)
-            column[:] = shared[codes]
+        return cells.reshape(rows, width)
+    block = np.full((rows, width), "", object)
+    block[np.arange(width) < chunk.widths[:, None]] = cells
     return block

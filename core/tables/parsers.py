@@ -46,6 +46,8 @@ T = TypeVar("T")
 _PLAIN = re.compile(r"(-?[0-9]{1,40})(?:([.,])([0-9]{1,40}))?").fullmatch
 _DECIMAL = r"[0-9]{1,40}+(?:[.,][0-9]{1,40}+)?+"
 _ALL_PLAIN = re.compile(rf"{_DECIMAL}(?P<unit> ?[°A-Za-z]*)\n(?:{_DECIMAL}(?P=unit)\n)*+").fullmatch
+#: How programs print small floats, such as 1.5e-05.
+_SMALL_FLOAT = re.compile(r"\n([1-9])(?:\.([0-9]{1,20}))?e-(0[4-9]|1[0-9])(?=\n)")
 _COMPOUND = re.compile(r":|^P|[^\W\d_eE],? ?\d|te \d").search
 _FULL_WIDTH = {0xFEE0 + code: code for code in range(ord("!"), ord("~"))}
 _POWERS = [10**places for places in range(41)]
@@ -163,6 +165,19 @@ def _whole(number: Fraction) -> int:
     return number.numerator
 
 
+def _without_exponents(lines: str) -> str:
+    r"""One tiny value need not send a whole column the long way.
+
+    >>> _without_exponents("1.5e-05\n2\n")
+    '0.000015\n2\n'
+    """
+
+    def written_out(found: re.Match[str]) -> str:
+        return f"\n0.{'0' * (int(found[3]) - 1)}{found[1]}{found[2] or ''}"
+
+    return _SMALL_FLOAT.sub(written_out, f"\n{lines}")[1:] if "e-" in lines else lines
+
+
 class _Reader:
     """Reads the cells of one column, looking at their neighbours only when one is unclear."""
 
@@ -224,6 +239,7 @@ class _Reader:
             lines = "\n".join([*map(str, cells), ""])
         except ValueError:  # An integer of thousands of digits.
             return None
+        lines = _without_exponents(lines)
         shape = _ALL_PLAIN(lines)
         if not shape or lines.count("\n") != len(cells) or ("." in lines and "," in lines):
             return None

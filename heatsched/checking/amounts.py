@@ -5,7 +5,6 @@ plain decimals or of timestamp type is converted at once; any other goes to the 
 """
 
 import math
-import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -17,6 +16,7 @@ from numpy.typing import NDArray
 
 from core.errors import InputError
 from core.tables import Column, Table, show
+from core.tables.arrow import compute, pa
 from core.tables.clocks import Moment
 from core.tables.headers import split_unit
 from core.tables.units import Units
@@ -30,7 +30,7 @@ NANOSECONDS = 10**9
 _MOST_UNIT_BITS = 8192
 #: Decimals of up to this many digits are told apart by their floats.
 _FLOAT_DIGITS = 15
-_PLAIN_LINES = re.compile(r"(?:[0-9]++(?:\.[0-9]++)?+\n)*+").fullmatch
+_PLAIN = r"^[0-9]+(\.[0-9]+)?$"
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,12 +76,11 @@ def at_once(table: Table, column: int, units: Units, *, dates: bool) -> Amounts 
     if series.dtype.kind in "iu" or series.dtype == np.float64:
         floats = series.to_numpy(float)
     elif table.delimiter == "," and table.options.decimal != ",":
-        texts = series.tolist()
-        lines = "\n".join([*texts, ""])
-        is_short = max(map(len, texts)) <= _FLOAT_DIGITS
-        if not (is_short and lines.count("\n") == len(texts) and _PLAIN_LINES(lines)):
+        texts = pa.array(series.to_numpy(), pa.large_string())
+        is_short = compute.max(compute.binary_length(texts)).as_py() <= _FLOAT_DIGITS
+        if not (is_short and compute.all(compute.match_substring_regex(texts, _PLAIN)).as_py()):
             return None
-        floats = np.fromiter(map(float, texts), float, len(texts))
+        floats = texts.cast(pa.float64()).to_numpy()
     else:
         return None
     for bottom in (10**places for places in range(_FLOAT_DIGITS)):
