@@ -32,6 +32,7 @@ CASES = {
         1,
         {"sep": ";", "decimal": ",", "encoding": "utf-16", "lineterminator": "\r\n"},
     ),
+    "two-decimals": (2, {}),
     "all-distinct": (9, {}),
 }
 

@@ -115,8 +115,12 @@ def read_jobs(
     )
 
 
-def read_time(value: object, place: str, origin: pd.Timestamp | None = None) -> Fraction:
+def read_time(
+    value: object, place: str, origin: pd.Timestamp | None = None, *, clamp: bool = False
+) -> Fraction:
     """An argument as a time: a bare number as it is, anything else in seconds from `origin`.
+
+    A timestamp before `origin` is refused or, with `clamp`, is time 0.
 
     >>> read_time("01:30:00", "deadline"), read_time(pd.Timedelta("1.5s"), "slot")
     (Fraction(5400, 1), Fraction(3, 2))
@@ -133,8 +137,9 @@ def read_time(value: object, place: str, origin: pd.Timestamp | None = None) -> 
             time = time.seconds_after(zero)
         except CellError as error:
             raise InputError(f"{place}: {quote(value)} {error}") from None
-        if time < 0:
+        if time < 0 and not clamp:
             raise InputError(f"{place}: {quote(value)} is before the earliest release, {origin}")
+        return max(time, Fraction(0))
     if time < 0:
         raise InputError(f"{place}: {quote(value)} is negative")
     return time

@@ -118,7 +118,7 @@ class Plan:
 
         The columns are ``job``, ``machine``, ``start``, ``end``, ``heat``, ``temperature`` (at the
         row's end) and then the user's own. With `start` or `end`, only the runs that reach into
-        that window of time. More than 10^7 rows at once are refused.
+        that window of time, widened to whole slots. More than 10^7 rows at once are refused.
 
         Examples
         --------

@@ -12,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.ilp.program import Indices, Integers, integers
+from core.ilp.program import Indices, Integers, integers, magnitude
 from core.tables import Column, show
+from core.tables.collector import collector_paused
 from heatsched.jobs import Jobs
 from heatsched.model.problem import NEVER, Kind, Problem
 from heatsched.model.thermal import EXTRA_BITS, Thermal
@@ -53,6 +54,7 @@ class Instance:
     weight_unit: Fraction
 
     @classmethod
+    @collector_paused()
     def of(cls, jobs: Jobs, settings: Settings) -> "Instance":
         slot, ambient = settings.slot, settings.ambient
         degree, (_, *heats) = _whole([settings.start, *jobs.heat.values], "heat", ambient)
@@ -63,9 +65,9 @@ class Instance:
             jobs.duration.map(lambda time: 1 if time is None else math.ceil(time / slot)),
             jobs.release.map(lambda time: math.ceil(time / slot)),
             jobs.deadline.map(lambda time: NEVER if time is None else time // slot),
-            Column(jobs.weight.codes, tuple(weights)).map(lambda weight: weight * weighted),
+            Column(jobs.weight.codes, tuple(weight * weighted for weight in weights)),
         ]
-        counts = _spread(jobs.count.map(int)).astype(object)
+        counts = _counts(jobs)
         takes_time = _spread(fields[1].map(bool)) > 0
         instants, missed = {}, []
         for row in np.flatnonzero((counts > 0) & ~takes_time).tolist():
@@ -81,6 +83,17 @@ class Instance:
 
     def problem(self, limit: Fraction, finer: int = 1) -> tuple[Problem, Fraction]:
         """The problem under `limit`, and its thermal unit in degrees, made `finer` times finer."""
+        is_as_given = limit == self.settings.limit and finer == 1
+        return self._as_given if is_as_given else self._scaled(limit, finer)
+
+    @cached_property
+    def _as_given(self) -> tuple[Problem, Fraction]:
+        """Kept, so that all who ask share what a problem works out about its kinds."""
+        assert self.settings.limit is not None
+        return self._scaled(self.settings.limit, 1)
+
+    @collector_paused()
+    def _scaled(self, limit: Fraction, finer: int) -> tuple[Problem, Fraction]:
         settings = self.settings
         headroom = (limit - settings.ambient) / self.degree
         scale = headroom.denominator * finer << (0 if settings.decay is None else EXTRA_BITS)
@@ -130,7 +143,7 @@ class Instance:
     @cached_property
     def row_ends(self) -> Integers:
         """For each of `rows`, how many jobs are numbered up to and including it."""
-        return integers(np.cumsum(_spread(self.jobs.count)[self.rows].astype(object)))
+        return integers(np.cumsum(_counts(self.jobs)[self.rows]))
 
     def rows_of(self, job_numbers: Iterable[int]) -> Indices:
         """The table row of each numbered job."""
@@ -169,21 +182,34 @@ def _spread(column: Column[int]) -> Integers:
     return integers(column.values)[column.codes]
 
 
+def _counts(jobs: Jobs) -> Integers:
+    """Each row's count, in a type that can hold their sum."""
+    counts = _spread(jobs.count)
+    return counts if magnitude(counts) * len(counts) < 2**62 else counts.astype(object)
+
+
+def _ranks(values: Sequence[int | float]) -> Integers:
+    """Machine integers that sort as `values` do."""
+    exact = np.array(values)
+    if exact.dtype.kind == "i":
+        return exact
+    return np.asarray(pd.factorize(np.array(values, object), sort=True)[0])
+
+
 def _group(
     fields: Sequence[Column[Any]], counts: Integers, rows: Indices
 ) -> tuple[list[Kind], Indices]:
     """Kinds in the order of their fields, so that the order of the rows changes nothing."""
     if not len(rows):
         return [], rows
-    ranks = [
-        pd.factorize(np.array(field.values, object), sort=True)[0][field.codes[rows]]
-        for field in fields
-    ]
+    varying = [field for field in fields if len(field.values) > 1] or fields[:1]
+    ranks = [_ranks(field.values)[field.codes[rows]] for field in varying]
     order = np.lexsort(ranks[::-1])
-    firsts = np.flatnonzero(np.any([np.diff(rank[order], prepend=-1) for rank in ranks], axis=0))
+    changes = np.any([rank[order[1:]] != rank[order[:-1]] for rank in ranks], axis=0)
+    firsts = np.flatnonzero(np.append(True, changes))
     rows = rows[order]
     values = [np.array(field.values, object)[field.codes[rows[firsts]]] for field in fields]
-    copies = np.add.reduceat(counts[rows], firsts)
+    copies = np.add.reduceat(counts[rows], firsts).tolist()
     return list(map(Kind._make, zip(*values, copies, strict=True))), rows
 
 

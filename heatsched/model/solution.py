@@ -1,6 +1,7 @@
 """A timetable that has passed the exact check, with the table that it came from."""
 
 from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
@@ -48,8 +49,8 @@ class Solution:
             dropped.update({row: instance.jobs.count[row] for row in instance.missed_instants})
         return dict(sorted(dropped.items()))
 
-    def rows_in_file_order(self) -> list[tuple[int, int]]:
-        """The kind and the number of scheduled jobs of each row that takes time."""
+    def rows_in_file_order(self) -> Iterator[tuple[int, int]]:
+        """The kind and the number of scheduled jobs of each row that has any that take time."""
         instance = self.instance
         counts = np.diff(instance.row_ends, prepend=0)
         firsts = integers(instance.first_jobs)
@@ -59,7 +60,8 @@ class Solution:
         for row, dropped in self.dropped.items():
             if instance.jobs.duration[row] != 0:
                 counts[np.searchsorted(rows, row)] -= dropped
-        return list(zip(kinds[order].tolist(), counts.tolist(), strict=True))
+        kept = counts > 0
+        return zip(kinds[order][kept].tolist(), counts[kept].tolist(), strict=True)
 
 
 def peak_of(instance: Instance, timetable: Timetable) -> Fraction:

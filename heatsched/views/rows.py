@@ -1,13 +1,11 @@
 """A solution as a table: one row for each uninterrupted run of a job."""
 
-import heapq
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
-from itertools import islice, repeat
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -20,8 +18,10 @@ from core.tables import show
 from heatsched.job_table import read_time
 from heatsched.model.solution import Solution
 from heatsched.views.replay import Replay, Stretch
+from heatsched.views.stretches import BATCH, Stretches, merged
 
-_CHUNK = 100_000
+#: A decimal of so many digits always comes back from a float.
+_FLOAT_DIGITS = 15
 
 
 class Window(NamedTuple):
@@ -43,10 +43,10 @@ class Listing:
         """A user's times as slots. An open end takes in the jobs that happen at the very end."""
         instance = self.solution.instance
         slot, origin = instance.settings.slot, instance.jobs.origin
-        first = Fraction(0) if start is None else read_time(start, "start", origin)
+        first = Fraction(0) if start is None else read_time(start, "start", origin, clamp=True)
         if end is None:
             return Window(first // slot, max(first // slot, self.solution.makespan) + 1)
-        last = read_time(end, "end", origin)
+        last = read_time(end, "end", origin, clamp=True)
         if last < first:
             raise InputError(f"end: {show(last)} is before start, {show(first)}")
         return Window(first // slot, math.ceil(last / slot))
@@ -59,37 +59,33 @@ class Listing:
 
     def stretches(self, window: Window) -> Iterator[Stretch]:
         """By start, then by machine."""
-        machines = range(len(self.solution.timetable.lanes))
-        streams = [self.replay.stretches(machine, *window) for machine in machines]
-        if self.solution.instance.instants:
-            streams.append(self._instant_stretches(window))
-        return streams[0] if len(streams) == 1 else heapq.merge(*streams)
+        for batch in self._batches(window):
+            yield from batch.tolist()
 
     def frames(self, window: Window) -> Iterator[pd.DataFrame]:
         """The rows in parts, numbered through. There is always a part, if only an empty one."""
-        stream, offset = self.stretches(window), 0
-        while (chunk := list(islice(stream, _CHUNK))) or not offset:
-            yield self.frame(chunk).set_axis(pd.RangeIndex(offset, offset + len(chunk)))
-            offset += _CHUNK
+        offset = 0
+        for batch in filter(len, self._batches(window)):
+            yield self.frame(batch).set_axis(pd.RangeIndex(offset, offset + len(batch)))
+            offset += len(batch)
+        if not offset:
+            yield self.frame([])
 
-    def frame(self, stretches: Sequence[Stretch]) -> pd.DataFrame:
-        instance = self.solution.instance
-        starts, machines, ends, numbers, temperatures = (
-            list(zip(*stretches, strict=True)) or [()] * 5
-        )
-        jobs = _exact(numbers)
+    def frame(self, stretches: Stretches | Sequence[Stretch]) -> pd.DataFrame:
+        instance, runs = self.solution.instance, np.asarray(stretches, self.replay.record)
+        jobs = runs["job"]
         rows = np.zeros(len(jobs), np.intp)
         rows[jobs < 0] = -1 - jobs[jobs < 0]
         rows[jobs >= 0] = instance.rows_of(jobs[jobs >= 0])
         own = pd.DataFrame(
             {
                 "job": instance.jobs.names[rows],
-                "machine": np.array(machines, np.int64) + 1,
-                "start": self.times(_exact(starts)),
-                "end": self.times(_exact(ends)),
+                "machine": runs["machine"] + 1,
+                "start": self.times(runs["start"]),
+                "end": self.times(runs["end"]),
                 "heat": self._heats[instance.jobs.heat.codes[rows]],
                 # The exact check has the last word over a rounding error in the last place.
-                "temperature": np.minimum(np.array(temperatures, float), self._ceiling),
+                "temperature": np.minimum(runs["temperature"], self._ceiling),
             }
         )
         return pd.concat([own, instance.jobs.extra.take(rows).reset_index(drop=True)], axis=1)
@@ -121,16 +117,29 @@ class Listing:
         }
         return pd.concat([pd.DataFrame(own), jobs.extra.take(rows).reset_index(drop=True)], axis=1)
 
+    def _batches(self, window: Window) -> Iterator[Stretches]:
+        machines = range(len(self.solution.timetable.lanes))
+        streams = [self.replay.stretches(machine, *window) for machine in machines]
+        if self.solution.instance.instants:
+            streams.append(self._instant_stretches(window))
+        return streams[0] if len(streams) == 1 else merged(streams)
+
     def _instants(self, window: Window) -> list[tuple[int, int]]:
         instants = self.solution.instance.instants.items()
         inside = [(row, slot) for row, slot in instants if window.start <= slot < window.end]
         return sorted(inside, key=lambda instant: instant[1])
 
-    def _instant_stretches(self, window: Window) -> Iterator[Stretch]:
+    def _instant_stretches(self, window: Window) -> Iterator[Stretches]:
         instants, counts = self._instants(window), self.solution.instance.jobs.count
         temperatures = self.replay.temperatures_at(0, [slot for _, slot in instants])
+        batch: list[Stretch] = []
         for (row, slot), temperature in zip(instants, temperatures, strict=True):
-            yield from repeat((slot, 0, slot, -1 - row, temperature), min(counts[row], 2**62))
+            for left in range(counts[row], 0, -BATCH):
+                batch += [(slot, 0, slot, -1 - row, temperature)] * min(left, BATCH)
+                if len(batch) >= BATCH:
+                    yield np.array(batch, self.replay.record)
+                    batch = []
+        yield np.array(batch, self.replay.record)
 
     @cached_property
     def _heats(self) -> NDArray[Any]:
@@ -140,6 +149,10 @@ class Listing:
         floats = np.array([heat.numerator / heat.denominator for heat in heats])
         if self.solution.instance.jobs.from_power:
             return floats  # The power column, which is carried along, keeps every digit.
+        places = _FLOAT_DIGITS - len(str(int(np.abs(floats).max())))
+        denominators = {heat.denominator for heat in heats}
+        if places > 0 and not any(10**places % denominator for denominator in denominators):
+            return floats
         pairs = zip(floats.tolist(), heats, strict=True)
         is_exact = all(
             Decimal(repr(near)).as_integer_ratio() == h.as_integer_ratio() for near, h in pairs
@@ -151,10 +164,3 @@ class Listing:
         settings = self.solution.instance.settings
         is_limited = settings.limit is not None and settings.objective != "peak"
         return float(settings.limit or 0) if is_limited else float(self.solution.peak)
-
-
-def _exact(values: Sequence[int]) -> Integers:
-    try:
-        return np.array(values, np.int64)
-    except OverflowError:
-        return np.array(values, object)
