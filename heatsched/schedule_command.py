@@ -56,7 +56,8 @@ def schedule(
 ) -> None:
     """Order jobs so that no machine overheats. Several tables give a row of figures each."""
     import heatsched
-    from core.batch import open_executor
+    from core.batch import Failure, open_executor
+    from core.tables.parsers import exact_time
 
     arguments: dict[str, Any] = {
         "objective": objective,
@@ -75,6 +76,9 @@ def schedule(
         "time_limit": time_limit,
     }
     check_outputs(output, gantt, inputs=jobs)
+    for flag, time in (("--from", since), ("--to", until)):
+        if time is not None:
+            exact_time(time, flag)  # A slip should not wait for the end of a long solve.
     if len(jobs) == 1 and plans is None and scheduler is None:
         with console.working("Scheduling") as tell:
             plan = heatsched.schedule(jobs[0], limit, progress=tell, **arguments)
@@ -91,9 +95,12 @@ def schedule(
         results = heatsched.schedule_many(
             jobs, limit, executor=executor, progress=True, **arguments
         )
-    for result, target in zip(results, targets, strict=False):
+    for place, (result, target) in enumerate(zip(results, targets, strict=False)):
         if isinstance(result, heatsched.Plan) and result.status.solved:
-            result.to_csv(target, since, until)
+            try:
+                result.to_csv(target, since, until)
+            except InputError as error:
+                results[place] = Failure(error)
     _deliver_figures(jobs, results, output, as_json)
 
 
@@ -185,16 +192,15 @@ def _deliver(
             {"job": job, "count": n} for job, n in zip(names, counts, strict=True)
         ]
         summary["skipped"] = plan.skipped
-    if gantt:
-        console.write_figure(plan.gantt(*window), gantt)
 
     rows = plan.row_count(*window)
-    if rows > (MOST_ROWS_AT_ONCE if as_json else MOST_ROWS_STREAMED):
-        too_many = (
-            f"About {rows:,} rows are too many to write; choose a window with --from and --to"
-        )
-        if output and not as_json:
-            raise InputError(f"{output}: {too_many}")
+    is_too_long = rows > (MOST_ROWS_AT_ONCE if as_json else MOST_ROWS_STREAMED)
+    too_many = f"About {rows:,} rows are too many to write; choose a window with --from and --to"
+    if is_too_long and output and not as_json:
+        raise InputError(f"{output}: {too_many}")
+    if gantt:
+        console.write_figure(plan.gantt(*window), gantt)
+    if is_too_long:
         console.say(f"{too_many}.")
         console.emit(None, output, as_json=as_json, summary=summary)
     elif output:
