@@ -61,7 +61,7 @@ def read_counts(
     alphabet.pop(None, None)
     census: Census = {}
     for each in given:
-        is_typed = "=" in each and not _is_file(each)
+        is_typed = ("=" in each or not each.strip()) and not _is_file(each)
         for letter, wanted in _typed_counts(each) if is_typed else _tabled_counts(each, reading):
             if letter in census:
                 raise InputError(f"--census: the letter {quote(letter)} is listed twice")

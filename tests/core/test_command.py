@@ -136,3 +136,8 @@ def test_bad_input_is_explained(census, line, message):
 def test_the_command_loads_nothing_heavy_before_it_runs():
     code = "import sys, core.command; print({'numpy', 'pandas', 'flint'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
+
+
+def test_an_empty_census_asks_that_nothing_be_written(census):
+    assert census("given-word", "m.csv", "--word", "coin", "--census", "")[0] == 0
+    assert census("given-word", "m.csv", "--word", "coin,press", "--census", "")[0] == 1
