@@ -16,6 +16,7 @@ __all__ = [
     "Run",
     "Status",
     "Transition",
+    "clique_instance",
     "exists_word",
     "given_word",
     "numerical_3dm",
@@ -27,6 +28,7 @@ __all__ = [
 
 if TYPE_CHECKING:
     from core.batch import Failure
+    from core.mealy.clique import clique_instance
     from core.mealy.exists import exists_word
     from core.mealy.given import given_word
     from core.mealy.machine import MealyMachine, Transition
@@ -39,6 +41,7 @@ else:
         __name__,
         {
             "batch": ["Failure"],
+            "mealy.clique": ["clique_instance"],
             "mealy.exists": ["exists_word"],
             "mealy.given": ["given_word"],
             "mealy.machine": ["MealyMachine", "Transition"],

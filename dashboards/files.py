@@ -12,8 +12,8 @@ from pathlib import Path, PurePath
 import pandas as pd
 
 from core import ReadOptions
-from core.tables import Table
-from core.tables.writer import cell_text, csv_pieces
+from core.tables import Table, cell_text
+from core.tables.writer import csv_pieces
 
 
 @dataclass(frozen=True)

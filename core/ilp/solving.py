@@ -21,6 +21,7 @@ from core.ilp.search import Search
 
 _FULL_EFFORT = Effort()
 _FIRST_ROUND_WITH_HIGHS = 4
+_MOST_CONSULTATIONS = 10
 _LARGE_COEFFICIENT = 1000
 _FEW_VARIABLES = 300
 _LATTICE_WORK = 20_000  # Microseconds in the first round, roughly.
@@ -135,7 +136,9 @@ def _consult(
     search: Search, program: Program, solver: str, clock: Clock, nodes: int | None
 ) -> None:
     """Ask an outside solver, and ask again with the likeliest remedy for each objection."""
-    while (x := _proposal(program, solver, clock, nodes)) is not None and not search.offer(x):
+    for _ in range(_MOST_CONSULTATIONS):
+        if (x := _proposal(program, solver, clock, nodes)) is None or search.offer(x):
+            return
         rows = search.objection(x != 0) if search.objection and program.admits(x) else ()
         if not rows:
             return

@@ -8,6 +8,7 @@ from core.mealy.dot_labels import TIMES, read_label, separator, write_label
 from core.mealy.dot_syntax import Attributes, Edge, Graph, parse
 from core.mealy.machine import MealyMachine, Transition
 from core.mealy.run import Run
+from core.numbers.multiset import spell
 from core.tables import Source, source_name
 from core.tables.exact import quote
 from core.tables.source import read_source
@@ -60,7 +61,7 @@ def write_dot(machine: MealyMachine, run: Run | None) -> str:
     for move in machine.transitions:
         label, style = _quoted(write_label(move.reads, move.writes)), ""
         if taken and move in taken:
-            label = f'{label[:-1]}\\n{TIMES}{taken[move]:,}"'
+            label = f'{label[:-1]}\\n{TIMES}{spell(taken[move])}"'
             style = f", penwidth=2.5, {_coloured(_TAKEN)}"
         elif taken is not None:
             style = f", {_coloured(_NOT_TAKEN)}"

@@ -17,7 +17,9 @@ from core.mealy.flow import cheapest_walk
 from core.mealy.machine import MealyMachine, Transition
 from core.mealy.network import SILENT, Network
 from core.mealy.run import Run, check_run
+from core.numbers.multiset import spell
 from core.result import Result, Status
+from core.tables import show
 
 Cost: TypeAlias = Callable[[Transition], Any] | Mapping[Any, Any]
 
@@ -82,11 +84,11 @@ def exists_word(
     run = Run(tuple((tuple(moves[arc] for arc in arcs), times) for arcs, times in flow.walk))
     check_run(run, machine, ranges)
     if cost is None:
-        return Result(Status.FEASIBLE, f"A run of {run.length:,} steps meets the census.", run)
+        return Result(Status.FEASIBLE, f"A run of {spell(run.length)} steps meets the census.", run)
     assert flow.cost is not None
     assert flow.bound is not None
     total, bound = _plain(flow.cost * unit), _plain(flow.bound * unit)
-    reason = _REASONS[flow.status].format(total=total, bound=bound)
+    reason = _REASONS[flow.status].format(total=show(total), bound=show(bound))
     return Result(flow.status, reason, run, total, bound)
 
 

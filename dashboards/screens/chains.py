@@ -7,7 +7,7 @@ import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
 import splits
-from core.tables.writer import cell_text
+from core.tables import cell_text
 from dashboards import files
 from dashboards.files import File
 from dashboards.tasks.chains import Chains, Order, Play, Reconstruct
@@ -87,7 +87,7 @@ def _spectrum(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
             results.heading(answer)
             if answer.table is not None:
                 figure = remembered("mgf.figure", answer, answer.picture.plot)
-                results.chart_on_white(figure, "mgf.chart")
+                results.chart(figure, "mgf.chart")
                 with st.container(horizontal=True):
                     results.download_table("Candidates", "candidates", answer.table)
                     results.download_chart("spectrum", figure)

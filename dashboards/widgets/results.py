@@ -6,8 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from core.tables import csv_text, show
-from core.tables.writer import cell_text
+from core.tables import cell_text, csv_text, show
 from dashboards.tasks.answer import Answer
 from dashboards.widgets import messages
 from dashboards.widgets.state import kept
@@ -27,12 +26,6 @@ def heading(answer: Answer) -> None:
 
 def chart(figure: Any, key: str) -> None:
     st.plotly_chart(figure, key=key, config=_PLOTLY)
-
-
-def chart_on_white(figure: Any, key: str) -> None:
-    """For a figure that has dark ink of its own, which the dark theme would swallow."""
-    figure.update_layout(paper_bgcolor="white", plot_bgcolor="white", font_color="#222", height=560)
-    st.plotly_chart(figure, key=key, config=_PLOTLY, theme=None)
 
 
 def figures(entries: Iterable[tuple[str, str | None, str]]) -> None:

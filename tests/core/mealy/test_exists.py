@@ -128,6 +128,13 @@ def test_a_run_of_thirty_digits_is_a_few_segments():
     assert len(list(islice(run, 5))) == 5
 
 
+def test_a_count_too_long_for_python_to_print_is_still_met():
+    machine = MealyMachine([(0, "x", "a", 0)], 0)
+    run = exists_word(machine, {"a": 10**5000}).solution
+    assert run.length == 10**5000
+    assert "1.000000e+5000" in machine.to_dot(run)
+
+
 def test_float_costs_mean_their_decimals():
     machine = MealyMachine([(0, "x", "a", 0)], 0)
     assert exists_word(machine, {"a": 3}, lambda _: 0.1).objective == Fraction(3, 10)
