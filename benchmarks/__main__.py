@@ -41,7 +41,7 @@ def main() -> None:
     parser.add_argument(
         "--limit",
         type=float,
-        help="seconds for each run; by default 5 for a peer, or on a large case 105 times our time",
+        help="seconds for each run; a peer's default is 5, or on a large case 120 times our time",
     )
     parser.add_argument("--only", default="", help="run the cases with this text in their name")
     parser.add_argument("--frobenius", type=Path, help="knapsacks to use in place of our own")

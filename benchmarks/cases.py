@@ -81,10 +81,9 @@ CHAINS = Lineup(
 def heat() -> Iterator[Case]:
     yield Case("limit 10, 12 jobs", drawn(10, 12), HEAT, "small")
     yield Case("limit 10, 100 jobs", drawn(10, 100), HEAT, "small")
-    # From here on, some peers would only fill the memory: they need room for every slot.
-    counting = HEAT.without("slots", "first")
-    yield Case("limit 32, 10^9 jobs", every_level(32, 10**9), counting)
-    yield Case("limit 100, 10^4 jobs", every_level(100, 10**4), HEAT.without("slots"), "large")
+    # These peers need room for every slot, and would only fill the memory.
+    yield Case("limit 32, 10^9 jobs", every_level(32, 10**9), HEAT.without("slots", "first"))
+    yield Case("limit 100, 10^4 jobs", every_level(100, 10**4), HEAT, "large")
 
 
 def multisets() -> Iterator[Case]:

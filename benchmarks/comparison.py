@@ -17,6 +17,7 @@ from benchmarks.problems.answer import Answer, WrongAnswerError
 SPEED_UP = 100
 LAG_SECONDS = 0.010
 USUAL_SECONDS = 5.0
+MOST_SECONDS = 150.0
 OUR_SECONDS = 60.0
 #: Beyond its limit, an entrant has this long to hand in what it has.
 GRACE_SECONDS = 2.0
@@ -53,7 +54,7 @@ def compare(case: Case, limit: float | None) -> list[Entry]:
     us = enter("heatsched", case.lineup.ours, limit or OUR_SECONDS)
     if limit is None:
         is_race = case.target == "large" and us.outcome is Outcome.PROVEN
-        limit = max(USUAL_SECONDS, 1.05 * SPEED_UP * us.seconds * is_race)
+        limit = min(max(USUAL_SECONDS, 1.2 * SPEED_UP * us.seconds * is_race), MOST_SECONDS)
     return cross_examined([us, *(enter(*peer, limit) for peer in case.lineup.peers.items())])
 
 

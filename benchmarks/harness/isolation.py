@@ -7,6 +7,7 @@ import multiprocessing
 import os
 import signal
 import tempfile
+import threading
 import time
 from collections.abc import Callable
 from contextlib import suppress
@@ -40,6 +41,8 @@ def measure(call: Callable[[], T], warm_up: Callable[[], object], limit: float) 
     """
     context = multiprocessing.get_context("spawn")
     ours, theirs = context.Pipe()
+    # A killed child leaves Pyomo's locks to the resource tracker, which removes them and complains.
+    os.environ.setdefault("PYTHONWARNINGS", "ignore:resource_tracker")
     scratch = tempfile.TemporaryDirectory(ignore_cleanup_errors=True)
     process = context.Process(target=_serve, args=(call, warm_up, theirs, scratch.name))
     process.start()
@@ -89,6 +92,7 @@ def _serve(
 ) -> None:
     tempfile.tempdir = scratch
     os.setpgid(0, 0)
+    threading.Thread(target=_follow_parent, daemon=True).start()
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)  # Solvers' chatter would break up the table.
     try:
         warm_up()
@@ -97,3 +101,11 @@ def _serve(
             pipe.send(timed(call))
     except Exception as error:
         pipe.send(f"{type(error).__name__}: {error}".splitlines()[0])
+
+
+def _follow_parent() -> None:
+    """A parent that is killed cannot clean up, and a solver left running would skew later runs."""
+    parent = multiprocessing.parent_process()
+    assert parent
+    parent.join()
+    os.killpg(0, signal.SIGKILL)
