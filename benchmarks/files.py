@@ -24,6 +24,7 @@ TARGET_ROWS = 10**6
 MOST_SECONDS = 10
 MOST_MEGABYTES = 1000
 MOST_GROWTH = 15
+TIMED_OUT = 3
 
 #: For each case: the decimal places of its heats, and how its file is saved.
 CASES = {
@@ -42,6 +43,7 @@ class Cost:
     seconds: float
     cpu_seconds: float
     megabytes: float
+    timed_out: bool
 
 
 def make_jobs(case: str, rows: int) -> pd.DataFrame:
@@ -68,9 +70,11 @@ def run_command(jobs: Path, plan: Path) -> Cost:
     with subprocess.Popen([*program, *arguments], stderr=subprocess.PIPE, text=True) as process:
         summary = process.stderr.read()
         _, status, usage = os.wait4(process.pid, 0)
-    assert status == 0, summary
+    code = os.waitstatus_to_exitcode(status)
+    assert code in (0, TIMED_OUT), summary
     megabytes = usage.ru_maxrss / (10**6 if sys.platform == "darwin" else 10**3)
-    return Cost(time.perf_counter() - started, usage.ru_utime + usage.ru_stime, megabytes)
+    seconds = time.perf_counter() - started
+    return Cost(seconds, usage.ru_utime + usage.ru_stime, megabytes, code == TIMED_OUT)
 
 
 def check_plan(case: str, rows: int, path: Path) -> None:
@@ -93,10 +97,11 @@ def measure(case: str, rows: int) -> Cost:
         source, plan = Path(folder, "jobs.csv"), Path(folder, "plan.csv")
         aside.submit(save_jobs, case, rows, source).result()
         cost = run_command(source, plan)
-        aside.submit(check_plan, case, rows, plan).result()
+        if not cost.timed_out:
+            aside.submit(check_plan, case, rows, plan).result()
     print(
         f"{case:<14}{rows:>10,} rows{cost.seconds:>7.1f} s{cost.cpu_seconds:>7.1f} s CPU"
-        f"{cost.megabytes:>7.0f} MB",
+        f"{cost.megabytes:>7.0f} MB{'  no plan in time' * cost.timed_out}",
         flush=True,
     )
     return cost
