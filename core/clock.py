@@ -39,6 +39,9 @@ class Clock:
         if self.expired:
             raise OutOfTimeError
 
+    def extended(self, seconds: float) -> "Clock":
+        return Clock(self.end + seconds)
+
     def share(self, fraction: float) -> "Clock":
         """A clock for one stage, which leaves the rest of the time to later stages."""
-        return Clock(time.monotonic() + fraction * self.remaining)
+        return Clock(min(self.end, time.monotonic() + fraction * self.remaining))

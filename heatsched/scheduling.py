@@ -21,6 +21,7 @@ from heatsched.verdicts import judge
 
 #: The rest of the time is for checking the plan.
 _SHARE_FOR_SEARCH = 0.9
+_HOTTEST = 10**100  # Plans show temperatures as floats.
 
 
 def schedule(
@@ -136,6 +137,12 @@ def prepare(
         jobs, ambient=idle_heat, degrees_per_watt=factor, columns=columns, reading=reading
     )
     settings = read_settings(limit=limit, ambient=idle_heat, origin=table.origin, **arguments)
+    given = (idle_heat, settings.start, settings.limit or idle_heat, *table.heat.values)
+    if huge := next(
+        (degrees for degrees in given if abs(degrees.numerator) > _HOTTEST * degrees.denominator),
+        None,
+    ):
+        raise InputError(f"temperatures: {show(huge)} is past the limit of 10^100 degrees")
     return Instance.of(table, settings)
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
+from fractions import Fraction
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -10,9 +11,14 @@ import numpy as np
 import pandas as pd
 
 from core.batch import Failure, Progress, solve_each
+from core.clock import Clock
 from core.errors import InputError
 from core.result import Status
 from core.tables import Source, exact_number
+from heatsched.methods import portfolio
+from heatsched.methods.race import Race
+from heatsched.model.instance import Instance
+from heatsched.model.solution import peak_of
 from heatsched.plan import Plan
 from heatsched.scheduling import prepare, schedule
 
@@ -100,8 +106,8 @@ def tradeoff(
     Parameters
     ----------
     limits
-        Left out, about twelve round values: from the lowest limit that admits every job to the
-        hottest job's heat, past which nothing is gained.
+        Left out, about twelve round values: from the lowest limit that admits every job to one
+        that never makes a job wait.
     executor, progress
         As for `schedule_many`.
     options
@@ -122,7 +128,7 @@ def tradeoff(
     instance = prepare(jobs, None, objective="peak", **reading)
     if limits is None:
         lowest = max(instance.settings.ambient, instance.settings.start, *instance.needs)
-        limits = _round_values(float(lowest), float(instance.top_heat))
+        limits = _round_values(float(lowest), float(_unhindered_peak(instance)))
     elif isinstance(limits, str) or not isinstance(limits, Iterable):
         raise InputError(f"limits: {limits!r} is not a list of numbers")
     exact = [exact_number(limit, "limits") for limit in limits]
@@ -137,9 +143,15 @@ def _require_known(options: Iterable[str]) -> None:
             raise TypeError(f"schedule() got an unexpected keyword argument {name!r}")
 
 
+def _unhindered_peak(instance: Instance) -> Fraction:
+    """The peak of a quick plan under a limit that never binds."""
+    race = portfolio.run(Race(instance.problem(instance.top_heat)[0], Clock.start(5)), quick=True)
+    return instance.top_heat if race.best is None else peak_of(instance, race.best)
+
+
 def _round_values(low: float, high: float) -> Sequence[float]:
     """Multiples of 1, 2 or 5 times a power of ten, from above `low` to `high` or just past it."""
-    span = (high - low) or abs(high) or 1.0
+    span = max(high - low, abs(high) * 1e-3) or 1.0
     power = int(np.floor(np.log10(span / _DEFAULT_POINTS)))
     step = next(s * 10.0**power for s in (1, 2, 5, 10) if span <= s * 10.0**power * 16)
     first = int(np.floor(low / step + 1e-9)) + 1

@@ -1,7 +1,10 @@
 """Runs the chosen objective, and says in the user's numbers what it found and what it proved."""
 
+import math
 from fractions import Fraction
 from typing import NamedTuple
+
+import pandas as pd
 
 from core.errors import InputError
 from core.result import Status
@@ -9,10 +12,11 @@ from core.tables import show
 from heatsched.methods.objectives import Solver
 from heatsched.methods.race import Race
 from heatsched.model.instance import Instance
-from heatsched.model.problem import NEVER
+from heatsched.model.problem import NEVER, Problem
 from heatsched.model.solution import Solution
-from heatsched.views.reasons import name_jobs, obstacle
+from heatsched.views.reasons import name_jobs, need_cold, obstacle, spelled
 
+_MOST_SECONDS = 10**9  # Past this, a timestamp might overflow.
 _TRY_THROUGHPUT = 'objective="throughput" finishes as many as it can'
 
 
@@ -40,7 +44,9 @@ def _shortest(solver: Solver, limit: Fraction) -> Verdict:
     instance, race = solver.instance, solver.shortest(limit)
     time, deadline = instance.settings.time, instance.settings.deadline
     if race.bound == NEVER:
-        return Verdict(Status.INFEASIBLE, _missed_windows(solver, limit), None, None, instance)
+        return Verdict(
+            Status.INFEASIBLE, _missed_windows(solver, race.problem, limit), None, None, instance
+        )
     bound = max(int(race.bound), instance.last_instant)
     solution = Solution(instance, race.problem, race.best) if race.best else None
     if solution is None or solution.makespan > deadline:
@@ -102,11 +108,16 @@ def _lowest_peak(solver: Solver, ceiling: Fraction) -> Verdict:
     solution = Solution(instance, race.problem, race.best)
     if solution.makespan > deadline:
         raise AssertionError("A timetable misses the deadline. This is a fault in heatsched.")
-    peak = float(solution.peak)
+    peak, ambient = float(solution.peak), instance.settings.ambient
+    high, low = (
+        spelled(x, up=up, zero=ambient) for x, up in ((solution.peak, True), (bound, False))
+    )
     if bound >= solution.peak:
-        reason = f"No plan that is on time peaks below {show(peak, 6)}."
+        reason = f"No plan that is on time has a lower peak than this one, {high}."
         return Verdict(Status.OPTIMAL, reason, peak, peak, instance, solution)
-    reason = f"This plan peaks at {show(peak, 6)}, and none that is on time below {show(bound, 6)}."
+    reason = f"This plan peaks at {high}, and none that is on time below {low}."
+    if solution.peak < ambient:
+        reason += " Peaks below ambient are not searched."
     return Verdict(Status.FEASIBLE, reason, peak, float(bound), instance, solution)
 
 
@@ -114,8 +125,10 @@ def _missed_deadline(instance: Instance, late: Solution | None, bound: int) -> s
     settings = instance.settings
 
     def moment(slots: int | float) -> str:
-        time, origin = settings.time(int(slots)), instance.jobs.origin
-        return show(time) if origin is None else f"{show(time)} s after {origin}"
+        time, origin = int(slots) * settings.slot, instance.jobs.origin
+        if origin is not None and time < _MOST_SECONDS:
+            return str(origin + pd.Timedelta(math.ceil(time * 10**9), "ns"))
+        return show(Fraction(math.ceil(time * 10**9), 10**9), 60)
 
     if bound > settings.deadline:
         opening = f"No safe plan ends by {moment(settings.deadline)}."
@@ -132,16 +145,17 @@ def _missed_deadline(instance: Instance, late: Solution | None, bound: int) -> s
     )
 
 
-def _missed_windows(solver: Solver, limit: Fraction) -> str:
+def _missed_windows(solver: Solver, problem: Problem, limit: Fraction) -> str:
     """Name the jobs that a good attempt leaves late."""
     instance = solver.instance
-    if all(kind.deadline == NEVER for kind in instance.kinds):
-        return f"No order keeps every job within the limit of {show(limit)}. Raise the limit."
+    if not problem.has_deadlines:
+        return need_cold(instance, problem, limit)
     reason = "No safe plan meets every job's deadline."
     if late := solver.late_kinds(limit):
         rows = [row for kind in late for row in instance.rows_of_kind(kind)]
         reason += f" Later deadlines for {name_jobs(instance, rows)} would help."
-    return f"{reason} Otherwise raise the limit or add machines; {_TRY_THROUGHPUT}."
+    machines = " or more machines" * (instance.job_count > problem.machines)
+    return f"{reason} A higher limit{machines} may help, and {_TRY_THROUGHPUT}."
 
 
 def _lost(race: Race) -> str:

@@ -18,6 +18,7 @@ _MOST_PIECES_TO_REPACE = 2_000_000
 
 
 def attempt(race: Race, machine: Machine, effort: ilp.Effort) -> Flow:
+    race.clock.check()
     reduction = machine.reduction
     if reduction.optimistic and race.cutoff != NEVER:
         effort = replace(effort, cutoff=machine.cost_cutoff(int(race.cutoff)))

@@ -13,6 +13,7 @@ from heatsched.model.problem import NEVER, Problem
 
 #: Up to so many states the grid that rounds nothing is used at once, or after coarser ones.
 _SIZE_FOR_EXACT_AT_ONCE, _SIZE_FOR_EXACT_AT_LAST = 450, 2100
+_MOST_TABLE_CELLS = 250_000
 _FEW_SORTS = 40
 _SLOWEST_RATE = 0.02  # Slower than this, one slot cools by less than a level.
 _MOST_CUTS, _CUTS_WHEN_WIDENED = 40, 6
@@ -44,11 +45,12 @@ def _climb(race: Race, reduction: Reduction) -> None:
     problem = reduction.problem
     exact_size = _exact_size(problem) * reduction.layers
     sorts = {(problem.kinds[k].heat, problem.piece_slots[k]) for k in problem.present}
+    longest = max(slots for _, slots in sorts)
     if race.levels is not None:
         _solve_on_given_grid(race, reduction, race.levels)
         return
     if exact_size > _SIZE_FOR_EXACT_AT_ONCE:
-        if len(sorts) <= _FEW_SORTS:
+        if len(sorts) <= _FEW_SORTS and problem.thermal.rate * longest >= _SLOWEST_RATE:
             refine_backwards(race, reduction)
         elif problem.thermal.rate >= _SLOWEST_RATE:
             refine_evenly(race, reduction)
@@ -60,16 +62,23 @@ def _solve_on_given_grid(race: Race, reduction: Reduction, levels: int) -> None:
     grid = grids.even_levels(reduction.problem.thermal, levels)
     for side in reversed(reduction.sides):
         if not race.finished:
-            machine = build_machine(side, grid, max(MOST_LETTERS, 2 * len(grid)))
+            race.clock.check()
+            machine = build_machine(side, grid, _most_letters(len(grid)))
             attempt(race, machine, ilp.Effort(rounds=3, seeds=machine.seeds()))
 
 
 def _solve_exactly(race: Race, reduction: Reduction) -> None:
+    race.clock.check()
     problem = reduction.problem
     grid = grids.every_level(problem.thermal)
-    machine = build_machine(reduction, grid, max(MOST_LETTERS, 2 * len(grid)))
+    machine = build_machine(reduction, grid, _most_letters(len(grid)))
     is_whole_story = problem.machines == 1 and not reduction.is_timed
     attempt(race, machine, ilp.Effort(rounds=None if is_whole_story else 3, seeds=machine.seeds()))
+
+
+def _most_letters(levels: int) -> int:
+    """All that so many levels can tell apart, unless building the machine would take seconds."""
+    return min(MOST_LETTERS + 2 * levels, _MOST_TABLE_CELLS // levels)
 
 
 def _exact_size(problem: Problem) -> int | float:

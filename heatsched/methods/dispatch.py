@@ -2,12 +2,14 @@
 
 import heapq
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from typing import TypeAlias
 
 from core.clock import Clock
 from heatsched.methods.tape import Tape
-from heatsched.model.problem import NEVER, Kind, Problem
+from heatsched.model.problem import FAR, NEVER, Kind, Problem
 from heatsched.model.timetable import Lane, pieces
 
 #: A sort key for kinds. ``None`` is "the hottest job that fits".
@@ -15,6 +17,8 @@ Rule: TypeAlias = Callable[[Kind], tuple[int | float, ...]] | None
 
 HOTTEST: Rule = None
 _MOST_LOOKS = 512
+_STREAK = 24  # After so many pieces of one kind, see how far that goes.
+_MOST_GALLOPS = 8  # For each kind. More would keep a cycle with long streaks from being found.
 _FEW_PIECES = 8  # Not worth looking for a cycle.
 
 
@@ -51,6 +55,7 @@ def dispatch(problem: Problem, rule: Rule, clock: Clock) -> list[Lane]:
     free = [(0, machine) for machine in range(problem.machines)]
     alone, migrating, timed = len(tapes) == 1, problem.may_migrate, problem.has_deadlines
 
+    last, streak, gallops = None, 0, Counter[int]()
     while free:
         now, machine = free[0]
         tape = tapes[machine]
@@ -67,10 +72,22 @@ def dispatch(problem: Problem, rule: Rule, clock: Clock) -> list[Lane]:
                 heapq.heappop(free)
                 continue
             tape.idle(int(wait))
+            last = None
         elif timed and now + _slots_to_finish(problem, kind, left[kind]) > kinds[kind].deadline:
             ready.remove(kind)
             tape.forget()
         else:
+            streak, last = streak + 1 if kind == last else 0, kind
+            if alone and streak == _STREAK and gallops[kind] < _MOST_GALLOPS:
+                gallops[kind] += 1
+                most = min(
+                    left[kind] - 1, (min(next_arrival, FAR) - now) // problem.piece_slots[kind]
+                )
+                ran = tape.gallop(kind, most, partial(ready.chooses, kind))
+                left[kind] -= ran
+                if ran:
+                    heapq.heapreplace(free, (tape.now, machine))
+                    continue
             tape.run(kind)
             left[kind] -= 1
             if not left[kind]:
@@ -125,6 +142,9 @@ class _Ready:
     def easiest(self) -> int | None:
         place = self._flags[0].rfind(1)
         return None if place < 0 else self._by_threshold[place]
+
+    def chooses(self, kind: int, temperature: int) -> bool:
+        return self.choose(temperature) == kind
 
     def choose(self, temperature: int) -> int | None:
         """The first kind by the rule that fits; the hottest that does, if the rule finds none."""

@@ -8,18 +8,26 @@ from heatsched.methods.pace import pace_together, whole_jobs
 from heatsched.methods.race import Race
 from heatsched.methods.sharing import cut, share_out
 from heatsched.model.problem import Problem
-from heatsched.model.timetable import Lane
+from heatsched.model.timetable import Lane, Timetable, trimmed
+from heatsched.model.verify import moves_cleanly
 
 #: Up to this many pieces are handed out to several machines one by one.
 _MOST_SINGLE_STEPS = 50_000
+_MOST_PIECES_TO_REPACE = 300_000
 _GAP_WORTH_ANOTHER_WAY = 0.05
+#: Seconds that a first plan may take past the time limit, since any plan is better than none.
+_GRACE = 0.6
 
 
 def follow_rules(race: Race) -> None:
     for rule in _rules(race):
         for way in _ways(race):
-            if not race.finished:
-                race.offer(way(race, rule))
+            if race.finished:
+                return
+            late = race.best is None
+            attempt = replace(race, clock=race.clock.extended(_GRACE)) if late else race
+            attempt.clock.check()
+            race.offer(way(attempt, rule))
 
 
 def _rules(race: Race) -> list[dispatch.Rule]:
@@ -62,7 +70,12 @@ def _wrapped_around(race: Race, rule: dispatch.Rule) -> Sequence[Lane]:
     """McNaughton's rule: plan for one machine, and cut that into equal lengths."""
     problem = race.problem
     (lane,) = dispatch.dispatch(replace(problem, machines=1), rule, race.clock)
-    return pace_together(problem, cut(lane, problem.machines), race.clock)
+    orders = cut(lane, problem.machines)
+    if problem.size > _MOST_PIECES_TO_REPACE and problem.thermal.start == problem.thermal.floor:
+        # No part starts hotter than it did in the whole, so each is safe as it is.
+        lanes = [trimmed(order) for order in orders]
+        return lanes if moves_cleanly(problem, Timetable(lanes)) else []
+    return pace_together(problem, orders, race.clock)
 
 
 def _shared_out(race: Race, rule: dispatch.Rule) -> Sequence[Lane]:

@@ -12,10 +12,11 @@ from heatsched.methods.race import Race
 from heatsched.model.instance import Instance
 from heatsched.model.problem import NEVER
 from heatsched.model.solution import peak_of
+from heatsched.model.thermal import EXTRA_BITS
 
 #: A peak is proven lowest once no plan stays below it by this share of the heats' last digit.
 _RESOLUTION = Fraction(1, 2**64)
-_QUICK_PROBES, _FULL_PROBES, _FULL_PROBES_WHEN_SMALL = 14, 7, 60
+_QUICK_PROBES, _FULL_PROBES, _FULL_PROBES_WHEN_SMALL = 14, 7, 130
 _SMALL = 24  # In pieces.
 _MOST_QUICK_STEPS = 3_000_000
 
@@ -48,12 +49,18 @@ class Solver:
         return self._finished(race)
 
     def late_kinds(self, limit: Fraction) -> list[int]:
-        """The kinds with jobs left over after a quick attempt to finish as many as possible."""
+        """Kinds without whose deadlines there is a plan, if a quick attempt finds any."""
         race = self._race(limit)
         counted = tuple(kind._replace(weight=1) for kind in race.problem.kinds)
         problem = replace(race.problem, kinds=counted)
         best = portfolio.run(race.beside(problem, may_drop=True), quick=problem.size > _SMALL).best
-        return [k for k in problem.present if best and best.pieces[k] < problem.pieces[k]]
+        late = {k for k in problem.present if best and best.pieces[k] < problem.pieces[k]}
+        late = {kind for kind in late if counted[kind].deadline != NEVER}
+        eased = (
+            kind._replace(deadline=NEVER) if k in late else kind for k, kind in enumerate(counted)
+        )
+        proof = race.beside(replace(problem, kinds=tuple(eased)), enough=NEVER)
+        return sorted(late) if portfolio.run(proof, quick=problem.size > _SMALL).best else []
 
     def lowest_peak(self, ceiling: Fraction, deadline: int | float) -> tuple[Race, Fraction]:
         """The race that found the lowest peak under `ceiling`, and a bound on any plan's peak.
@@ -66,7 +73,7 @@ class Solver:
         if best.best is None:
             return best, ceiling
         floor = max(settings.ambient, settings.start)
-        bound, peak = settings.start, peak_of(self.instance, best.best)
+        bound, peak = self._least_peak(), peak_of(self.instance, best.best)
         hair = self.instance.degree * _RESOLUTION
         small = best.problem.size <= _SMALL
         full = _FULL_PROBES_WHEN_SMALL if small else _FULL_PROBES
@@ -79,7 +86,11 @@ class Solver:
             for probe in range(probes):
                 if peak - hair < low or self.clock.expired:
                     break
-                challenge = not quick and peak != challenged and (small or probe + 1 == probes)
+                challenge = (
+                    not quick
+                    and peak != challenged
+                    and (probe % 2 == 1 if small else probe + 1 == probes)
+                )
                 limit = peak - hair if challenge else self._simple_between(low, peak)
                 challenged = peak if challenge else challenged
                 race = self._probe(limit, deadline, quick=quick, share=1 / min(3, probes - probe))
@@ -95,6 +106,17 @@ class Solver:
         at_peak = self._race(max(peak, floor))
         at_peak.best = best.best
         return self._finished(at_peak), bound
+
+    def _least_peak(self) -> Fraction:
+        """The start, or where some piece takes even the coolest machine that there can be."""
+        instance = self.instance
+        problem, unit = instance.problem(instance.top_heat, finer=1 << EXTRA_BITS)
+        thermal, pieces = (
+            problem.thermal.relaxed,
+            zip(problem.kinds, problem.piece_slots, strict=True),
+        )
+        ends = (thermal.after(thermal.floor, kind.heat, slots) - 1 for kind, slots in pieces)
+        return instance.settings.ambient + unit * max([thermal.start, *ends])
 
     def _peak_bound(
         self, low: Fraction, high: Fraction, deadline: int | float, known: Fraction

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 from core.clock import Clock
 from heatsched.methods.tape import Tape
 from heatsched.model.problem import NEVER, Problem
-from heatsched.model.timetable import IDLE, Block, Lane, Timetable, pieces
+from heatsched.model.timetable import IDLE, Lane, Timetable, pieces, trimmed
 from heatsched.model.verify import moves_cleanly, moving_kinds
 
 _MOST_SHARED_PIECES = 100_000
@@ -36,6 +36,13 @@ def pace(
             owed += keep_idles * repeats * sum(slots for _, slots in steps)
             continue
         is_shared = bool(taken) and any(kind in (taken or ()) for kind, _ in steps)
+        if (
+            len(steps) == 1 < repeats
+            and not (is_shared or owed)
+            and tape.wait_for(first := steps[0][0]) == 0
+        ):
+            ran = tape.gallop(first, min(repeats, left[first]), problem.thresholds[first].__ge__)
+            left[first], repeats = left[first] - ran, repeats - ran
         while repeats:
             if (
                 repeats > 1
@@ -98,13 +105,9 @@ def whole_jobs(problem: Problem, lanes: Sequence[Lane], clock: Clock) -> Sequenc
 
 
 def _blanked(lane: Lane, dropped: set[int]) -> Lane:
-    blocks = [
-        block._replace(steps=[(IDLE if k in dropped else k, slots) for k, slots in block.steps])
-        for block in lane
-    ]
-    while blocks and (not blocks[-1].steps or blocks[-1].steps[-1][0] == IDLE):
-        steps, repeats = blocks.pop()
-        if busy := [place for place, (kind, _) in enumerate(steps) if kind != IDLE]:
-            blocks += [Block(steps, repeats - 1)] * (repeats > 1)
-            blocks.append(Block(steps[: busy[-1] + 1], 1))
-    return blocks
+    return trimmed(
+        [
+            block._replace(steps=[(IDLE if k in dropped else k, slots) for k, slots in block.steps])
+            for block in lane
+        ]
+    )

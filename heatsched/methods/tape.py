@@ -5,17 +5,18 @@ since then are a cycle, and can be repeated by arithmetic. That is how a billion
 than a thousand.
 """
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import NamedTuple
 
 from core.clock import Clock
-from heatsched.model.problem import Problem
+from heatsched.model.problem import FAR, Problem
 from heatsched.model.timetable import IDLE, Block, Lane, Step
 
 #: With more pieces than this, a slowly cooling machine's state is rounded up so that it recurs.
 _MOST_EXACT_PIECES = 300_000
 _ROUNDING = 2.0**-13  # As a share of what one idle slot cools.
-_STEPS_BETWEEN_LOOKS = 4096
+_STEPS_BETWEEN_LOOKS = 1024
+_FEWEST_TO_GALLOP = 32
 
 
 def grain(problem: Problem) -> int:
@@ -74,6 +75,32 @@ class Tape:
         if not self._fuel:
             self._fuel = _STEPS_BETWEEN_LOOKS
             self._clock.check()
+
+    def gallop(self, kind: int, most: int | float, goes_on: Callable[[int], bool]) -> int:
+        """Run up to `most` pieces in a row, while `goes_on` holds of the temperature before each.
+
+        A machine that warms or cools slowly would otherwise take a step for each. The temperature
+        moves one way only, so bisection finds the end. Returns the number of pieces.
+        """
+        problem, after = self._problem, self._thermal.after
+        heat, slots = problem.kinds[kind].heat, problem.piece_slots[kind]
+        low, high = 0, int(min(most, (min(problem.kinds[kind].deadline, FAR) - self.now) // slots))
+        while low < high:
+            middle = (low + high + 1) // 2
+            if goes_on(after(self.temperature, heat, (middle - 1) * slots)):
+                low = middle
+            else:
+                high = middle - 1
+        if low < _FEWEST_TO_GALLOP:
+            return 0
+        self._blocks += [Block(self._steps, 1)] * bool(self._steps) + [Block([(kind, slots)], low)]
+        self._steps = []
+        self.temperature, self.now = (
+            after(self.temperature, heat, low * slots),
+            self.now + low * slots,
+        )
+        self.forget()
+        return low
 
     def mark(self, state: Hashable, note: int = 0) -> Cycle | None:
         """Remember `state`, which includes the temperature. If it has recurred, say how."""

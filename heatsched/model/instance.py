@@ -22,8 +22,8 @@ from heatsched.settings import Settings
 
 MOST_SLOTS = 10**30
 _MOST_UNIT_BITS = 8192
-#: Up to this many jobs, each that could move between machines is a kind of its own, so that it can.
-_MOST_MOVING_JOBS = 100_000
+#: To move between machines a job must be a kind of its own. With many copies, none needs to.
+_MOST_COPIES_SINGLED_OUT = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -214,7 +214,7 @@ def _group(
 
 
 def _single_out(kinds: list[Kind]) -> list[Kind]:
-    if sum(kind.copies for kind in kinds if kind.slots > 1) > _MOST_MOVING_JOBS:
+    if sum(kind.copies - 1 for kind in kinds if kind.slots > 1) > _MOST_COPIES_SINGLED_OUT:
         return kinds
     return [
         single

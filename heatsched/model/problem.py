@@ -9,6 +9,8 @@ from typing import NamedTuple
 from heatsched.model.thermal import Thermal
 
 NEVER = math.inf
+#: Stands in for `NEVER` in integer arithmetic. No plan is this long.
+FAR = 10**60
 
 
 class Kind(NamedTuple):
@@ -81,7 +83,7 @@ class Problem:
 
     @cached_property
     def moves_freely(self) -> bool:
-        """Whether every job of several pieces is the only one of its kind, as it must be to move."""
+        """Whether each job of several pieces is alone in its kind, as it must be to move."""
         return all(self.pieces_per_job[k] == 1 or self.kinds[k].copies == 1 for k in self.present)
 
     @cached_property

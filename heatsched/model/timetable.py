@@ -65,3 +65,14 @@ def pieces(lane: Lane) -> Counter[int]:
                 counts[kind] += repeats
     del counts[IDLE]
     return counts
+
+
+def trimmed(lane: Lane) -> Lane:
+    """The lane without the idle time at its end."""
+    blocks = list(lane)
+    while blocks and (not blocks[-1].steps or blocks[-1].steps[-1][0] == IDLE):
+        steps, repeats = blocks.pop()
+        if busy := [place for place, (kind, _) in enumerate(steps) if kind != IDLE]:
+            blocks += [Block(steps, repeats - 1)] * (repeats > 1)
+            blocks.append(Block(steps[: busy[-1] + 1], 1))
+    return blocks

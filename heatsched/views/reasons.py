@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
+from decimal import Decimal
 from fractions import Fraction
 
 from core.tables import show
@@ -12,6 +13,28 @@ from heatsched.model.instance import Instance
 from heatsched.model.problem import Problem
 
 _MOST_NAMES = 5
+_ALL_DIGITS = 60
+
+
+def rounded(number: Fraction, *, up: bool, zero: Fraction = Fraction(0)) -> Fraction:
+    """Six digits of the distance from `zero`, rounded one way so that advice holds as printed."""
+    distance = abs(number - zero) or Fraction(1)
+    step = Fraction(10) ** ((Decimal(distance.numerator) / distance.denominator).adjusted() - 5)
+    return (math.ceil if up else math.floor)(number / step) * step
+
+
+def spelled(number: Fraction, *, up: bool, zero: Fraction = Fraction(0)) -> str:
+    return show(rounded(number, up=up, zero=zero), _ALL_DIGITS)
+
+
+def need_cold(instance: Instance, problem: Problem, limit: Fraction) -> str:
+    """For jobs that fit only below ambient, where a machine cannot get by idling."""
+    kinds = [kind for kind in problem.present if problem.thresholds[kind] <= 0]
+    jobs = name_jobs(instance, _rows(instance, kinds))
+    return (
+        f"Under the limit of {show(limit)}, no order leaves the machine cold enough for {jobs}. "
+        f"{_lowest_limit(instance, problem, kinds)} {_pronoun(jobs)}."
+    )
 
 
 def obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str | None:
@@ -40,7 +63,7 @@ def _heat_obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str
     jobs = name_jobs(instance, _rows(instance, culprits))
     heat = max(instance.kinds[kind].heat for kind in culprits) * instance.degree
     heat += instance.settings.ambient
-    them = "it" if jobs.startswith("job ") else "them"
+    them = _pronoun(jobs)
     up_to = "" if len({instance.kinds[kind].heat for kind in culprits}) == 1 else "up to "
     sentences = [f"Too hot for the limit of {show(limit)}: {jobs} (heat {up_to}{show(heat, 6)})."]
     if not hot:
@@ -48,13 +71,11 @@ def _heat_obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str
     sentences.append(f"{_lowest_limit(instance, problem, culprits)} {them}.")
 
     paused = replace(problem, preemptive=True)
-    if not problem.preemptive:
-        hopeless = {*bounds.too_hot(paused), *bounds.first_only(paused)}
-        if curable := [kind for kind in culprits if kind not in hopeless]:
-            who = them if curable == culprits else name_jobs(instance, _rows(instance, curable))
-            sentences.append(
-                f"Under this limit, only pauses let {who} run: use preemptive=True (--preemptive)."
-            )
+    if curable := [kind for kind in culprits if paused.thresholds[kind] > 0]:
+        who = them if curable == culprits else name_jobs(instance, _rows(instance, curable))
+        sentences.append(
+            f"Under this limit, only pauses let {who} run: use preemptive=True (--preemptive)."
+        )
     return " ".join(sentences)
 
 
@@ -62,10 +83,9 @@ def _lowest_limit(instance: Instance, problem: Problem, kinds: list[int]) -> str
     """The hottest that one of these jobs leaves a machine that was at ambient, rounded up."""
     settings, needs = instance.settings, instance.needs
     lowest = max(needs[kind] for kind in kinds)
-    step = Fraction(10) ** (math.floor(math.log10(lowest - settings.ambient)) - 5)
-    shown = math.ceil(lowest / step) * step
+    shown = rounded(lowest, zero=settings.ambient, up=True)
     if problem.thermal.floor < 0:
-        return f"A limit above {show(shown, 15)} is sure to admit"
+        return f"A limit above {show(shown, _ALL_DIGITS)} is sure to admit"
     # At exactly that limit, a job hotter than it still needs a machine at ambient.
     at_the_edge = sum(
         problem.pieces[kind]
@@ -73,8 +93,8 @@ def _lowest_limit(instance: Instance, problem: Problem, kinds: list[int]) -> str
         if needs[kind] == shown < settings.ambient + instance.kinds[kind].heat * instance.degree
     )
     if at_the_edge > problem.machines * (settings.start == settings.ambient):
-        return f"Any limit above {show(shown, 15)} admits"
-    return f"A limit of {show(shown, 15)} is the lowest that admits"
+        return f"Any limit above {show(shown, _ALL_DIGITS)} admits"
+    return f"A limit of {show(shown, _ALL_DIGITS)} is the lowest that admits"
 
 
 def _window_obstacle(instance: Instance, problem: Problem) -> str | None:
@@ -85,6 +105,10 @@ def _window_obstacle(instance: Instance, problem: Problem) -> str | None:
         f"Too little time between release and deadline, in whole slots: "
         f"{name_jobs(instance, rows)}. Widen the window, or use a shorter slot."
     )
+
+
+def _pronoun(jobs: str) -> str:
+    return "it" if jobs.startswith("job ") else "them"
 
 
 def _rows(instance: Instance, kinds: Iterable[int]) -> list[int]:

@@ -209,3 +209,69 @@ def test_a_plan_too_large_to_search_is_still_rid_of_needless_pauses():
     plan = heatsched.schedule(table, 80, ambient=30, time_constant=50, slot=10, preemptive=True)
     assert (plan.status, plan.makespan) == ("optimal", 1100)
     assert len(plan.to_frame()) <= 12
+
+
+@pytest.mark.parametrize("machines", [1, 3])
+def test_a_machine_that_warms_over_a_million_slots_gets_a_close_plan(machines):
+    table = jobs(heat=[15, 5], count=[10**9, 10**9])
+    plan = heatsched.schedule(table, 9, time_constant=3600, slot=0.01, machines=machines)
+    assert plan.gap < 0.005
+
+
+def test_many_copies_of_a_job_with_pauses_stay_one_kind():
+    table = jobs(heat=[15], count=[100_000], duration=[2])
+    assert heatsched.schedule(table, 10, machines=2, preemptive=True).makespan == 199_999
+
+
+def test_only_deadlines_that_would_help_are_named():
+    table = jobs(job=["a", "b"], heat=[20, 15], release=[1, 0], deadline=[None, 1])
+    assert '"a"' not in heatsched.schedule(table, 10).reason
+    table = jobs(job=["a", "b"], heat=[15, 15], deadline=[1, 2])
+    assert "Later deadlines for job" in heatsched.schedule(table, 10).reason
+
+
+def test_pauses_are_not_advised_where_they_would_not_help():
+    assert (
+        "preemptive" not in heatsched.schedule(jobs(heat=[20], duration=[2]), 10, start=-4).reason
+    )
+
+
+def test_jobs_that_outlast_a_cold_start_are_named():
+    plan = heatsched.schedule(jobs(job=["oven"], heat=[21], count=[2]), 10, start=-5)
+    assert re.search(r'"oven".*above 10\.5', plan.reason)
+
+
+@pytest.mark.parametrize(("count", "slot"), [(10**10 + 1, 0.25), (3, Fraction(2, 3))])
+def test_the_advised_deadline_works_as_printed(count, slot):
+    table = jobs(heat=[15], count=[count])
+    advice = heatsched.schedule(table, 10, slot=slot, deadline=1).reason.split()[-1]
+    deadline = advice.rstrip(".").replace(",", "")
+    assert heatsched.schedule(table, 10, slot=slot, deadline=deadline).status == "optimal"
+
+
+def test_the_lowest_peak_works_as_a_limit_as_printed():
+    table = jobs(heat=[15, 4], count=[5, 2])
+    peak = heatsched.schedule(table, objective="peak", deadline=11).reason.split()[-1].rstrip(".")
+    assert heatsched.schedule(table, peak, deadline=11).status == "optimal"
+
+
+def test_a_peak_that_differs_in_the_tenth_place_is_still_proven():
+    plan = heatsched.schedule(jobs(heat=[15], count=[4]), objective="peak", deadline=100)
+    assert (plan.status, plan.peak) == ("optimal", pytest.approx(7.5 + 7.5 / 2**33, abs=1e-13))
+
+
+def test_a_peak_below_ambient_has_a_bound():
+    plan = heatsched.schedule(jobs(heat=[24]), objective="peak", deadline=3, ambient=20, start=10)
+    assert (plan.status, plan.peak) == ("optimal", 17)
+
+
+def test_temperatures_beyond_floats_are_refused_or_advised_on():
+    with pytest.raises(core.InputError, match="10\\^100"):
+        heatsched.schedule(jobs(heat=["1e400"]), 10)
+    assert heatsched.schedule(jobs(heat=["1e-400"]), 0).status == "infeasible"
+
+
+def test_default_limits_span_the_curve_of_a_slow_machine():
+    curve = heatsched.tradeoff(jobs(heat=[16], count=[4]), time_constant=1000).to_frame()
+    assert curve["makespan"].nunique() > 5
+    assert curve["makespan"].iloc[-1] == 4
