@@ -43,6 +43,8 @@ if TYPE_CHECKING:
 
 EXIT_CODES = {Status.OPTIMAL: 0, Status.FEASIBLE: 0, Status.INFEASIBLE: 1, Status.UNKNOWN: 3}
 BAD_INPUT = 2
+#: Plotly's toolbar would otherwise offer to upload the user's data.
+CHART_CONFIG = {"displaylogo": False, "showSendToCloud": False}
 #: Python's own code for a crash is 1, which here would claim a proof of infeasibility.
 _CRASHED = 70
 _CLOSED_PIPE = 141
@@ -246,7 +248,7 @@ def emit_text(text: str | Iterable[str], output: Path | None = None) -> None:
 
 def write_figure(figure: Any, output: Path) -> None:
     """Write a Plotly figure as a web page that needs no network."""
-    write_text(figure.to_html(include_plotlyjs=True, config={"displaylogo": False}), output)
+    write_text(figure.to_html(include_plotlyjs=True, config=CHART_CONFIG), output)
 
 
 @contextmanager

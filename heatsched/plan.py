@@ -5,7 +5,7 @@ import os
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import IO, TYPE_CHECKING
+from typing import IO, TYPE_CHECKING, Any
 
 import pandas as pd
 
@@ -206,6 +206,18 @@ class Plan:
         if (rows := self._listing.count(window)) > most:
             raise InputError(f"About {rows:,} rows are too many; the limit is {most:,}. {advice}.")
         return window
+
+
+def machine_of(plan: Plan) -> dict[str, Any]:
+    """The arguments that describe the machine for which `plan` was made."""
+    settings = plan._instance.settings
+    return {
+        "limit": settings.limit,
+        "ambient": settings.ambient,
+        "start": None if settings.start == settings.ambient else settings.start,
+        "slot": settings.slot,
+        "time_constant": settings.decay and settings.slot / settings.decay,
+    }
 
 
 def _saving(makespan: float, in_order: float | None) -> str:

@@ -13,7 +13,6 @@ import pandas as pd
 from core.batch import Failure, Progress, solve_each
 from core.clock import Clock
 from core.errors import InputError
-from core.result import Status
 from core.tables import Source, exact_number
 from heatsched.methods import portfolio
 from heatsched.methods.race import Race
@@ -72,9 +71,12 @@ class Tradeoff:
     plans: tuple[Plan | Failure, ...]
 
     def to_frame(self) -> pd.DataFrame:
-        """Columns: ``limit``, ``makespan``, ``bound``, ``peak``, ``status`` and ``reason``."""
+        """Columns: ``limit``, ``makespan``, ``bound``, ``peak``, ``status`` and ``reason``.
+
+        The status is ``error`` for a bad limit or a solve that failed.
+        """
         rows = [
-            (limit, None, None, None, Status.UNKNOWN.value, str(plan))
+            (limit, None, None, None, "error", str(plan))
             if isinstance(plan, Failure)
             else (limit, plan.makespan, plan.bound, plan.peak, plan.status.value, plan.reason)
             for limit, plan in zip(self.limits, self.plans, strict=True)

@@ -75,7 +75,8 @@ class Relaxation:
         """The cell after each move, and the most that the move and all later ones can earn."""
         after = self.following[instance.letter[move], cell].astype(np.int64)
         now = instance.most[move] + instance.factor[move] * self.offered[cell]
-        return after, now + self.to_come[instance.target[move], after]
+        most: Integers = np.asarray(now + self.to_come[instance.target[move], after])
+        return after, most
 
 
 def tabulate(

@@ -6,6 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
+from core.console import CHART_CONFIG
 from core.tables import cell_text, csv_text, show
 from dashboards.tasks.answer import Answer
 from dashboards.widgets import messages
@@ -16,7 +17,6 @@ MOST_ROWS_SHOWN = 2000
 MOST_BARS_WITHOUT_WINDOW = 200
 _BARS_IN_A_WINDOW = 20
 _EXACT_IN_A_BROWSER = 2**53 - 1
-_PLOTLY = {"displaylogo": False}
 
 
 def heading(answer: Answer) -> None:
@@ -25,7 +25,7 @@ def heading(answer: Answer) -> None:
 
 
 def chart(figure: Any, key: str) -> None:
-    st.plotly_chart(figure, key=key, config=_PLOTLY)
+    st.plotly_chart(figure, key=key, config=CHART_CONFIG)
 
 
 def figures(entries: Iterable[tuple[str, str | None, str]]) -> None:
@@ -56,7 +56,7 @@ def download_table(label: str, name: str, rows: pd.DataFrame) -> None:
 
 def download_chart(name: str, figure: Any) -> None:
     """As a web page that needs no network."""
-    download("Chart (HTML)", f"{name}.html", lambda: figure.to_html(config=_PLOTLY))
+    download("Chart (HTML)", f"{name}.html", lambda: figure.to_html(config=CHART_CONFIG))
 
 
 def window(key: str, length: float, bars: int) -> tuple[float, float]:

@@ -1,6 +1,7 @@
 """Replays a plan table and names the first thing that goes wrong."""
 
 from collections.abc import Mapping
+from fractions import Fraction
 from typing import Any
 
 import pandas as pd
@@ -13,7 +14,7 @@ from heatsched.checking.amounts import to_float
 from heatsched.checking.roles import open_plan
 from heatsched.checking.runs import Runs, read_runs
 from heatsched.checking.verdict import Verdict, Violation
-from heatsched.plan import Plan
+from heatsched.plan import Plan, machine_of
 from heatsched.settings import Settings, read_settings
 
 
@@ -24,9 +25,9 @@ def check(
     deadline: Any = None,
     machines: int | None = None,
     preemptive: bool = True,
-    ambient: Any = 0,
+    ambient: Any = None,
     start: Any = None,
-    slot: Any = 1,
+    slot: Any = None,
     time_constant: Any = None,
     degrees_per_watt: Any = None,
     origin: Any = None,
@@ -44,7 +45,8 @@ def check(
         and optionally ``job``, ``machine``, ``end``, ``duration``, ``release`` and ``deadline``.
         A row without an end lasts its duration, or else one slot. A ``temperature`` is ignored.
     limit
-        The highest allowed temperature. Left out, the peak is only measured.
+        The highest allowed temperature. Left out, it is a `Plan`'s own; without one, the peak is
+        only measured.
     deadline
         When all jobs are due.
     machines
@@ -52,7 +54,7 @@ def check(
     preemptive
         Whether several rows may add up to one job's duration.
     ambient, start, slot, time_constant, degrees_per_watt
-        The machine, as for `schedule`. They are not taken from a `Plan`.
+        The machine, as for `schedule`. Left out, all but the last are a `Plan`'s own.
     origin
         The timestamp of time 0. Left out, it is a `Plan`'s own, or the earliest release or start.
     columns
@@ -69,15 +71,21 @@ def check(
     >>> print(check(plan.assign(start=[0, 2]), limit=10).status)
     feasible
     """
+    given = {
+        "limit": limit,
+        "ambient": None if ambient is None else exact_number(ambient, "ambient"),
+        "start": start,
+        "slot": slot,
+        "time_constant": time_constant,
+    }
+    machine: dict[str, Any] = {"limit": None, "ambient": Fraction(0)}
+    machine |= machine_of(plan_table) if isinstance(plan_table, Plan) else {}
+    machine |= {name: value for name, value in given.items() if value is not None}
     settings = read_settings(
-        limit=limit,
         objective="peak",  # The one that needs no limit.
         machines=1 if machines is None else machines,
         preemptive=preemptive,
-        ambient=exact_number(ambient, "ambient"),
-        start=start,
-        slot=slot,
-        time_constant=time_constant,
+        **machine,
     )
     factor = None
     if degrees_per_watt is not None:

@@ -11,7 +11,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from core.ilp.program import Floats, Indices
 from heatsched.methods.pace import pace_together, whole_jobs
@@ -81,8 +80,8 @@ class _Jobs(NamedTuple):
     gain: Floats
     trouble: Floats
 
-    def take(self, which: Indices | NDArray[np.bool_]) -> "_Jobs":
-        return _Jobs(*(field[which] for field in self))  # type: ignore[arg-type]
+    def take(self, which: Indices) -> "_Jobs":
+        return _Jobs._make(field[which] for field in self)
 
 
 @dataclass
@@ -161,14 +160,14 @@ class _Beam:
         beams = self.beams
         if len(arriving):
             new = self.jobs.take(arriving)
-            self.waiting = _Jobs(*map(np.concatenate, zip(self.waiting, new, strict=True)))
+            self.waiting = _Jobs._make(map(np.concatenate, zip(self.waiting, new, strict=True)))
             beams.left = np.hstack([beams.left, np.tile(new.pieces, (len(beams.left), 1))])
         jobs = self.waiting
         late = now + ((beams.left - 1) % jobs.per_job + 1) * jobs.length > jobs.deadline
         beams.lost += (late * -(-beams.left // jobs.per_job)) @ jobs.weight
         beams.left[late] = 0
-        alive = beams.left.any(axis=0)
-        if not alive.all():
+        alive = np.flatnonzero(beams.left.any(axis=0))
+        if len(alive) < len(jobs.number):
             self.waiting, beams.left = jobs.take(alive), beams.left[:, alive]
 
     def _decide(self, now: int, machine: int) -> None:

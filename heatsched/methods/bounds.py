@@ -4,7 +4,7 @@ import math
 from fractions import Fraction
 from itertools import groupby
 
-from heatsched.model.problem import NEVER, Problem
+from heatsched.model.problem import NEVER, Kind, Problem
 
 #: Thousands of times the relative error of a logarithm in floats.
 _LOGARITHM_ERROR = 1e-12
@@ -100,17 +100,39 @@ def _overbooked(problem: Problem) -> bool:
     return False
 
 
-def _least_time(problem: Problem, work: int, heat: int, *, from_start: bool) -> int:
-    """The slots that the machines need to do `work` and to shed `heat`.
+def least_loss(problem: Problem) -> int:
+    """A lower bound on the weight dropped: what will not fit before the last deadline, in time or
+    in heat, even if jobs may be divided."""
+    kinds = [kind for kind in problem.kinds if kind.copies and kind.deadline != NEVER]
+    if not kinds:
+        return 0
+    thermal, machines = problem.thermal, problem.machines
+    slots = machines * (int(max(k.deadline for k in kinds)) - min(k.release for k in kinds))
+    loss = _overflow(kinds, [kind.slots for kind in kinds], slots)
+    if problem.waits_lazily:
+        heat = slots * thermal.limit + machines * thermal.stores(thermal.limit - thermal.floor)
+        loss = max(loss, _overflow(kinds, [kind.slots * kind.heat for kind in kinds], heat))
+    return loss
 
-    Summing the thermal law over n slots gives ``sum(H) = sum(T) + (T_n - T_0) * r / (1 - r)``, and
-    no T passes the limit.
-    """
+
+def _overflow(kinds: list[Kind], sizes: list[int], room: int) -> int:
+    """The weight that a fractional knapsack must leave out."""
+    excess, lost = sum(size * k.copies for size, k in zip(sizes, kinds, strict=True)) - room, 0
+    if excess <= 0:
+        return 0
+    jobs = [(size, kind) for size, kind in zip(sizes, kinds, strict=True) if size]
+    for size, kind in sorted(jobs, key=lambda job: Fraction(job[1].weight, job[0])):
+        if excess <= size * kind.copies:
+            return lost - (-excess * kind.weight // size)
+        excess, lost = excess - size * kind.copies, lost + kind.weight * kind.copies
+    return lost
+
+
+def _least_time(problem: Problem, work: int, heat: int, *, from_start: bool) -> int:
+    """The slots that the machines need to do `work`, and to shed `heat` at the limit."""
     thermal, machines = problem.thermal, problem.machines
     busy = -(-work // machines)
     if thermal.limit <= 0 or not (from_start or problem.waits_lazily):
         return busy
-    kept = thermal.kept(1) + (thermal.decay is not None)
-    headroom = thermal.limit - (thermal.start if from_start else thermal.floor)
-    stored = Fraction(headroom * kept, (1 << thermal.bits) - kept)
-    return max(busy, math.ceil((Fraction(heat, machines) - stored) / thermal.limit))
+    stored = thermal.stores(thermal.limit - (thermal.start if from_start else thermal.floor))
+    return max(busy, -((machines * stored - heat) // (machines * thermal.limit)))

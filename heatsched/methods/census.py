@@ -14,7 +14,7 @@ from heatsched.model.problem import NEVER, Problem
 #: Up to so many states the grid that rounds nothing is used at once, or after coarser ones.
 _SIZE_FOR_EXACT_AT_ONCE, _SIZE_FOR_EXACT_AT_LAST = 450, 2100
 _MOST_TABLE_CELLS = 250_000
-_FEW_SORTS = 40
+_FEW_SORTS, _MOST_KINDS = 40, 100_000
 _SLOWEST_RATE = 0.02  # Slower than this, one slot cools by less than a level.
 _MOST_CUTS, _CUTS_WHEN_WIDENED = 40, 6
 _CLOSE_ENOUGH_WHEN_WIDENED = 0.02
@@ -22,6 +22,8 @@ _CLOSE_ENOUGH_WHEN_WIDENED = 0.02
 
 def solve_by_census(race: Race) -> None:
     """Bound the race with all machines pooled; then, if need be, give each its own run."""
+    if len(race.problem.present) > _MOST_KINDS:
+        return
     problem = _with_few_windows(race.problem)
     if problem is not race.problem and race.gap <= _CLOSE_ENOUGH_WHEN_WIDENED:
         return
@@ -54,7 +56,10 @@ def _climb(race: Race, reduction: Reduction) -> None:
             refine_backwards(race, reduction)
         elif problem.thermal.rate >= _SLOWEST_RATE:
             refine_evenly(race, reduction)
-    if exact_size <= _SIZE_FOR_EXACT_AT_LAST and not race.finished:
+    is_within_reach = (
+        exact_size <= _SIZE_FOR_EXACT_AT_LAST and exact_size * len(sorts) <= _MOST_TABLE_CELLS
+    )
+    if (exact_size <= _SIZE_FOR_EXACT_AT_ONCE or is_within_reach) and not race.finished:
         _solve_exactly(race, reduction)
 
 

@@ -114,7 +114,7 @@ class _Search:
         now, machines = state.machines[0].free_at, state.machines
         coolest = min(machine.temperature for machine in machines)
         coolest = min(coolest, 1) if self.problem.waits_lazily else self.thermal.floor
-        lost, work, end = 0, 0, state.end
+        lost, work, heat, end = 0, 0, 0, state.end
         for place, left in enumerate(state.left):
             if not left:
                 continue
@@ -126,13 +126,15 @@ class _Search:
                 lost += kind.weight * (left // per_job)
             else:
                 work, end = work + left * length, max(end, finish)
+                heat += left * length * kind.heat
         if self.race.may_drop:
             return work > 0 and lost < self.race.cutoff
-        if self.lazy:
-            work += sum(machine.free_at for machine in machines)
-            return work > 0 and max(end, -(-work // len(machines))) < self.race.cutoff
-        room = sum(max(0, self.race.cutoff - 1 - machine.free_at) for machine in machines)
-        return 0 < work <= room and end < self.race.cutoff
+        if not work or self.race.cutoff == NEVER:
+            return work > 0
+        room = sum(max(0, int(self.race.cutoff) - 1 - machine.free_at) for machine in machines)
+        headroom = sum(self.thermal.limit - machine.temperature for machine in machines)
+        can_shed = room * self.thermal.limit + self.thermal.stores(headroom)
+        return work <= room and heat <= can_shed and end < self.race.cutoff
 
     def _dominated(self, state: _State) -> bool:
         key: Hashable = state.left, len(state.machines)

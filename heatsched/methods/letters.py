@@ -115,28 +115,32 @@ def deal(
     left = dict(stock)
     piles = [[kind for kind in reversed(kinds) if left[kind]] for kinds in members]
 
-    def take(letter: int, count: int) -> None:
-        left[piles[letter][-1]] -= count
-        if not left[piles[letter][-1]]:
-            piles[letter].pop()
-
-    def step_for(letter: int, slots: int) -> Step:
-        kind = IDLE if letter == IDLE else piles[letter][-1]
-        return kind, slots if letter == IDLE else problem.piece_slots[kind]
+    def spell(steps: Sequence[Step], laps: int) -> list[Step]:
+        """One lap, paid for `laps` times."""
+        lap = []
+        for letter, slots in steps:
+            if letter == IDLE:
+                lap.append((IDLE, slots))
+                continue
+            kind = piles[letter][-1]
+            lap.append((kind, problem.piece_slots[kind]))
+            left[kind] -= laps
+            if not left[kind]:
+                piles[letter].pop()
+        return lap
 
     orders: list[Lane] = []
     for lane in lanes:
-        order = []
+        order, single = [], list[Step]()
         for steps, repeats in lane:
-            uses = Counter(letter for letter, _ in steps if letter != IDLE)
+            uses = Counter(letter for letter, _ in steps if letter != IDLE).items()
             while repeats:
-                laps = min([repeats, *(left[piles[letter][-1]] // n for letter, n in uses.items())])
-                lap = []
-                for letter, slots in steps:
-                    lap.append(step_for(letter, slots))
-                    if letter != IDLE:
-                        take(letter, max(laps, 1))
-                order.append(Block(lap, max(laps, 1)))
-                repeats -= max(laps, 1)
-        orders.append(order)
+                laps = max(1, min([repeats, *(left[piles[letter][-1]] // n for letter, n in uses)]))
+                if laps == 1:
+                    single += spell(steps, 1)
+                else:
+                    order += [Block(single, 1), Block(spell(steps, laps), laps)]
+                    single = []
+                repeats -= laps
+        orders.append([block for block in (*order, Block(single, 1)) if block.steps])
     return orders

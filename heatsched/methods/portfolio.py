@@ -6,6 +6,7 @@ from contextlib import suppress
 from core.clock import OutOfTimeError
 from heatsched.methods import bounds
 from heatsched.methods.beam import search_beam
+from heatsched.methods.buckets import Buckets
 from heatsched.methods.census import is_exact, solve_by_census
 from heatsched.methods.exhaustive import search_all
 from heatsched.methods.greedy import follow_rules
@@ -25,8 +26,12 @@ _GAP_WORTH_SOLVING_APART = 0.01
 def run(race: Race, *, quick: bool = False) -> Race:
     """Try method after method until the race is decided or time is up."""
     with suppress(OutOfTimeError):
-        if not race.may_drop:
-            race.raise_bound(bounds.least_makespan(race.problem))
+        if not race.may_drop and (buckets := Buckets.of(race.problem)):
+            _solve_bucketed(race, buckets, quick)
+            if race.best is not None or quick:
+                return race
+        least = bounds.least_loss if race.may_drop else bounds.least_makespan
+        race.raise_bound(least(race.problem))
         for method in _methods(race, quick):
             if race.finished:
                 break
@@ -54,6 +59,18 @@ def _methods(race: Race, quick: bool) -> Iterator[Callable[[Race], None]]:
     if problem.size <= _SEARCHABLE:
         share = 1 if problem.size <= _SEARCHABLE / 3 else 4
         yield lambda race: search_all(race, _LAST_BUDGET // share)
+
+
+def _solve_bucketed(race: Race, buckets: Buckets, quick: bool) -> None:
+    cooler = race.beside(buckets.cooler, bound=bounds.least_makespan(buckets.cooler))
+    if cooler.bound < race.cutoff and not quick:
+        with suppress(OutOfTimeError):
+            bound_by_potential(cooler)
+    race.raise_bound(cooler.bound)
+    if not race.finished:
+        goal = {"cutoff": race.cutoff, "enough": race.enough, "clock": race.clock.share(0.5)}
+        if best := run(race.beside(buckets.hotter, **goal), quick=quick).best:
+            race.offer(buckets.real_lanes(best))
 
 
 def _solve_machines_apart(race: Race) -> None:

@@ -117,6 +117,14 @@ class Thermal:
                 enough = middle
         return enough
 
+    def stores(self, rise: int) -> int:
+        """The most heat, summed over slots, that a machine takes in by ending `rise` hotter.
+
+        Summing the thermal law over n slots gives ``sum(H) = sum(T) + (T_n - T_0) * r / (1 - r)``.
+        """
+        kept = self.kept(1) + (self.decay is not None)
+        return -(-rise * kept // ((1 << self.bits) - kept))
+
     def kept(self, slots: int) -> int:
         """``r**slots * 2**bits``, to within 1, and at least 1."""
         if (known := self._powers.get(slots)) is None:

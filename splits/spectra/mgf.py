@@ -4,6 +4,7 @@ Each block is parsed on its own, so a fault names its line and need not cost the
 """
 
 import re
+import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -91,7 +92,7 @@ def scan_mgf(path: Source, encoding: str | None = None) -> list[Spectrum | Unrea
     entries: list[Spectrum | Unreadable] = []
     default_charge: _Line | None = None
     begun = False
-    for opening, lines, closing in _blocks(read_text(path, encoding), name):
+    for opening, lines, closing in _blocks(read_text(path, encoding, warnings.warn), name):
         keys = [(found[1].strip().upper(), line) for line in lines if (found := _key(line))]
         if not (opening or closing) and len(keys) == len(lines):
             default_charge = dict(keys).get("CHARGE", default_charge)

@@ -158,6 +158,18 @@ def test_each_method_for_large_problems_keeps_to_its_side_of_the_optimum(may_dro
     if may_drop:
         lost = sum(job.weight for job in jobs) - oracle.most_weight(jobs, LIMIT, HORIZON, **options)
         best = lost / instance.weight_unit
+        assert (
+            bounds.least_loss(
+                problem.with_copies(
+                    {
+                        k: problem.kinds[k].copies
+                        for k in problem.present
+                        if k not in bounds.too_long(problem)
+                    }
+                )
+            )
+            <= best
+        )
     else:
         best = (oracle.least_makespan(jobs, LIMIT, HORIZON, **options) or [float("inf")])[0]
         assert bounds.least_makespan(problem) <= best

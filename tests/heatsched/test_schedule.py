@@ -10,6 +10,7 @@ import pytest
 
 import core
 import heatsched
+from heatsched.methods import buckets
 from heatsched.model.timetable import IDLE, Block, Timetable
 from heatsched.model.verify import verify
 from heatsched.scheduling import prepare
@@ -275,3 +276,22 @@ def test_default_limits_span_the_curve_of_a_slow_machine():
     curve = heatsched.tradeoff(jobs(heat=[16], count=[4]), time_constant=1000).to_frame()
     assert curve["makespan"].nunique() > 5
     assert curve["makespan"].iloc[-1] == 4
+
+
+def test_check_takes_the_machine_from_a_plan():
+    warm = heatsched.schedule(jobs(heat=[60]), 60, ambient=30, start=58)
+    assert heatsched.check(warm).peak == 59
+    assert not heatsched.check(warm, 58.5)
+    slow = heatsched.schedule(jobs(heat=[60], count=[3]), 50, ambient=30, time_constant=10)
+    assert heatsched.check(slow, 50)
+
+
+def test_bucketed_heats_give_a_safe_plan_and_a_true_bound(monkeypatch):
+    chance = random.Random(4)
+    table = jobs(heat=[chance.randint(1, 190) / 10 for _ in range(300)])
+    best = heatsched.schedule(table, 10)
+    monkeypatch.setattr(buckets, "_MANY_KINDS", 10)
+    monkeypatch.setattr(buckets, "_BUCKETS", 9)
+    rough = heatsched.schedule(table, 10)
+    assert rough.bound < best.bound == best.makespan < rough.makespan
+    assert heatsched.check(rough)

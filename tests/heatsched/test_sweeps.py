@@ -55,7 +55,7 @@ def test_the_curve_has_a_row_for_each_limit_in_order(executor):
     frame = curve.to_frame()
     assert frame["limit"].tolist() == [16, 7, 9, -1, 12]
     assert frame["makespan"].fillna(0).tolist() == [4, 0, 12, 0, 6]
-    assert frame["status"].tolist() == ["optimal", "infeasible", "optimal", "unknown", "optimal"]
+    assert frame["status"].tolist() == ["optimal", "infeasible", "optimal", "error", "optimal"]
     assert "below ambient" in frame["reason"][3]
     assert len(curve.plans[2].to_frame()) == 4
 
