@@ -52,57 +52,57 @@ _TERMINAL_ROWS = 50
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
-def _option(*flags: str, panel: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*flags, help=help, metavar=metavar, rich_help_panel=panel)
-
-
-_output = functools.partial(_option, panel="Output")
-_solving = functools.partial(_option, panel="Solving")
-_reading = functools.partial(_option, panel="Reading files")
-
 Output = Annotated[
     Path | None,
-    _output("--output", "-o", metavar="FILE", help="Write the result to a .csv, .xlsx or .json."),
+    typer.Option(
+        "--output", "-o", metavar="FILE", help="Write the result to a .csv, .xlsx or .json."
+    ),
 ]
-Json = Annotated[bool, _output("--json", help="Give the result as JSON.")]
+Json = Annotated[bool, typer.Option("--json", help="Give the result as JSON.")]
 Gantt = Annotated[
-    Path | None, _output("--gantt", metavar="FILE.html", help="Write a Gantt chart to a web page.")
+    Path | None,
+    typer.Option("--gantt", metavar="FILE.html", help="Write a Gantt chart to a web page."),
 ]
 Solver = Annotated[
-    str, _solving("--solver", metavar="NAME", help="auto, glpk, or any solver that Pyomo knows.")
+    str,
+    typer.Option("--solver", metavar="NAME", help="auto, glpk, or any solver that Pyomo knows."),
 ]
 TimeLimit = Annotated[
-    float, _solving("--time-limit", metavar="SECONDS", help="Then give the best answer so far.")
+    float, typer.Option("--time-limit", metavar="SECONDS", help="Then give the best answer so far.")
 ]
 Workers = Annotated[
-    int | None, _solving("--workers", metavar="N", help="Run independent solves in N processes.")
+    int | None,
+    typer.Option("--workers", metavar="N", help="Run independent solves in N processes."),
 ]
 Scheduler = Annotated[
-    str | None, _solving("--scheduler", metavar="ADDRESS", help="Run them on a Dask cluster.")
+    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run them on a Dask cluster.")
 ]
 Columns = Annotated[
     list[str] | None,
-    _reading("--columns", metavar="ROLE=HEADER", help="Give a column its role. May be repeated."),
+    typer.Option(
+        "--columns", metavar="ROLE=HEADER", help="Give a column its role. May be repeated."
+    ),
 ]
 Encoding = Annotated[
-    str | None, _reading("--encoding", metavar="NAME", help="Such as utf-8 or cp1251.")
+    str | None, typer.Option("--encoding", metavar="NAME", help="Such as utf-8 or cp1251.")
 ]
 _READING_OPTIONS = {
     "encoding": Encoding,
     "delimiter": Annotated[
-        str | None, _reading("--delimiter", metavar="MARK", help="A character, tab or space.")
+        str | None, typer.Option("--delimiter", metavar="MARK", help="A character, tab or space.")
     ],
     "decimal": Annotated[
-        str | None, _reading("--decimal", metavar="MARK", help='The decimal mark, "." or ",".')
+        str | None, typer.Option("--decimal", metavar="MARK", help='The decimal mark, "." or ",".')
     ],
     "sheet": Annotated[
-        str | None, _reading("--sheet", metavar="NAME", help="A sheet's name, or number from 1.")
+        str | None,
+        typer.Option("--sheet", metavar="NAME", help="A sheet's name, or number from 1."),
     ],
     "date_order": Annotated[
-        str | None, _reading("--date-order", metavar="ORDER", help="dmy, mdy or ymd.")
+        str | None, typer.Option("--date-order", metavar="ORDER", help="dmy, mdy or ymd.")
     ],
     "skip_bad_rows": Annotated[
-        bool, _reading("--skip-bad-rows", help="Leave out rows with bad cells, and list them.")
+        bool, typer.Option("--skip-bad-rows", help="Leave out rows with bad cells, and list them.")
     ],
 }
 
@@ -113,6 +113,7 @@ def new_app(help: str) -> typer.Typer:
         no_args_is_help=True,
         add_completion=False,
         pretty_exceptions_enable=False,
+        rich_markup_mode=None,  # Loading Rich would double the time that --help takes.
         context_settings={"help_option_names": ["-h", "--help"]},
     )
 

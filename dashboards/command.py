@@ -16,7 +16,6 @@ import typer
 from core import console
 from core.errors import InputError
 from core.tables.limits import FILE_BYTES
-from dashboards import background
 
 _USUAL_PORTS = range(8501, 8601)
 _SETTINGS = {
@@ -70,6 +69,8 @@ def serve(
         console.say(f"Anyone who can reach {host} can use the dashboard: it has no password.")
     # The solving processes must not take a core.py in the current folder for ours.
     os.environ["PYTHONSAFEPATH"] = "1"
+    from dashboards import background
+
     background.warm_up()
 
     from streamlit.web import cli

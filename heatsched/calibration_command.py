@@ -28,7 +28,7 @@ def calibrate(
     as_json: console.Json = False,
     plot: Annotated[
         Path | None,
-        typer.Option(metavar="FILE.html", help="Draw the fit.", rich_help_panel="Output"),
+        typer.Option(metavar="FILE.html", help="Draw the fit."),
     ] = None,
 ) -> None:
     """Fit a machine's thermal constants to a temperature log."""

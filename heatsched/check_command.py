@@ -14,7 +14,7 @@ _FIGURES = ("status", "reason", "makespan", "peak")
 
 
 def _machine(*flags: str, help: str, metavar: str | None = None) -> Any:
-    return typer.Option(*flags, metavar=metavar, help=help, rich_help_panel="Machine")
+    return typer.Option(*flags, metavar=metavar, help=help)
 
 
 @console.reads_tables

@@ -22,12 +22,14 @@ _FIGURES = ("status", "reason", "makespan", "peak", "objective", "bound")
 
 
 def _output(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help, rich_help_panel="Output")
+    return typer.Option(flag, metavar=metavar, help=help)
 
 
 @console.reads_tables
 def schedule(
-    jobs: Annotated[list[Path], typer.Argument(help="A job table (CSV or xlsx), or several.")],
+    jobs: Annotated[
+        list[Path], typer.Argument(metavar="JOBS...", help="A job table (CSV or xlsx), or several.")
+    ],
     reading: ReadOptions,
     limit: options.Limit = None,
     objective: options.Objective = "makespan",

@@ -37,9 +37,7 @@ Final = Annotated[
 ]
 Dot = Annotated[
     Path | None,
-    typer.Option(
-        "--dot", metavar="FILE.dot", help="Draw the run on the machine.", rich_help_panel="Output"
-    ),
+    typer.Option("--dot", metavar="FILE.dot", help="Draw the run on the machine."),
 ]
 
 

@@ -71,13 +71,13 @@ class Network:
 
 def reachable(states: int, sources: Indices, targets: Indices, roots: Indices) -> NDArray[np.bool_]:
     """For each state, whether the arcs lead to it from one of `roots`."""
-    successors: list[list[int]] = [[] for _ in range(states)]
-    for source, target in zip(sources.tolist(), targets.tolist(), strict=True):
-        successors[source].append(target)
+    successors = targets[np.argsort(sources, kind="stable")].tolist()
+    firsts = [0, *np.cumsum(np.bincount(sources, minlength=states)).tolist()]
     stack = roots.tolist()
     seen = set(stack)
-    while stack:
-        fresh = set(successors[stack.pop()]) - seen
+    while stack and len(seen) < states:
+        state = stack.pop()
+        fresh = set(successors[firsts[state] : firsts[state + 1]]) - seen
         seen |= fresh
         stack.extend(fresh)
     flags = np.zeros(states, bool)

@@ -11,13 +11,14 @@ from heatsched.methods.race import Race
 from heatsched.methods.reduction import Reduction
 from heatsched.methods.sharing import cut, level
 from heatsched.model.problem import NEVER
-from heatsched.model.timetable import Lane
+from heatsched.model.timetable import Lane, trimmed
 
 _FEW_PIECES = 20_000  # With no more than these, even a walk that looks worse is worth replaying.
 _MOST_PIECES_TO_REPACE = 2_000_000
 
 
 def attempt(race: Race, machine: Machine, effort: ilp.Effort) -> Flow:
+    """Unlimited effort is for a machine that rounds nothing, whose walks need no pacing."""
     race.clock.check()
     reduction = machine.reduction
     if reduction.optimistic and race.cutoff != NEVER:
@@ -29,7 +30,9 @@ def attempt(race: Race, machine: Machine, effort: ilp.Effort) -> Flow:
         race.raise_bound(machine.value_at_least(flow.bound))
     if flow.cost is None or not reduction.yields_plans:
         return flow
-    if machine.value_at_least(flow.cost) < race.cutoff or race.problem.size <= _FEW_PIECES:
+    if effort.rounds is None and flow.status == Status.OPTIMAL:
+        race.offer([trimmed(order) for order in machine.orders(flow)])
+    elif machine.value_at_least(flow.cost) < race.cutoff or race.problem.size <= _FEW_PIECES:
         _offer(race, _balanced(reduction, machine.orders(flow)))
     return flow
 

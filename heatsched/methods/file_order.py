@@ -75,15 +75,16 @@ class _Runner(dict[tuple[int, int, int], tuple[int, int]]):
 
 
 def _on_one_machine(problem: Problem, rows: Iterable[tuple[int, int]], runner: _Runner) -> int:
-    """A row of one piece, as most are in a long file, is quicker to work out than to look up."""
+    """A row of one piece is quicker to work out than to remember, unless few cases recur."""
     thermal, kinds, thresholds = problem.thermal, problem.kinds, problem.thresholds
     after, may_pause = thermal.after, problem.preemptive
+    recurs = (thermal.limit - thermal.floor) * len(kinds) < _MOST_REMEMBERED
     now, temperature = 0, thermal.start
     for kind, copies in rows:
         heat, slots, release, _, _, _ = kinds[kind]
         if now < release:
             now, temperature = release, after(temperature, 0, release - now)
-        if copies > 1 or (may_pause and slots > 1):
+        if recurs or copies > 1 or (may_pause and slots > 1):
             slots, temperature = runner[temperature, kind, copies]
         elif temperature <= thresholds[kind]:
             temperature = after(temperature, heat, slots)

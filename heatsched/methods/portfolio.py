@@ -36,12 +36,15 @@ def run(race: Race, *, quick: bool = False) -> Race:
             if race.finished:
                 break
             method(race)
-            race.clock.check()
+            if method is not _census_first:  # The rules get their grace even if time is up.
+                race.clock.check()
     return race
 
 
 def _methods(race: Race, quick: bool) -> Iterator[Callable[[Race], None]]:
     problem = race.problem
+    if is_exact(problem) and problem.size > _SEARCHABLE and not (quick or race.may_drop):
+        yield _census_first
     yield follow_rules
     if quick:
         return
@@ -59,6 +62,14 @@ def _methods(race: Race, quick: bool) -> Iterator[Callable[[Race], None]]:
     if problem.size <= _SEARCHABLE:
         share = 1 if problem.size <= _SEARCHABLE / 3 else 4
         yield lambda race: search_all(race, _LAST_BUDGET // share)
+
+
+def _census_first(race: Race) -> None:
+    """In the paper's own case the engine nearly always settles all, and no rule is needed."""
+    clock, race.clock = race.clock, race.clock.share(0.5)
+    with suppress(OutOfTimeError):
+        solve_by_census(race)
+    race.clock = clock
 
 
 def _solve_bucketed(race: Race, buckets: Buckets, quick: bool) -> None:

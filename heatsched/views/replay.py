@@ -19,6 +19,7 @@ from heatsched.views.stretches import BATCH, Stretches, joined, record
 #: no number; theirs is ``-1 - row``.
 Stretch: TypeAlias = tuple[int, int, int, int, float]
 
+_FORGOTTEN = 2.0**-80
 _FIRST_BATCH = 256
 _MORE_THAN_ANYONE_READS = 2**62
 
@@ -220,7 +221,13 @@ def _unrolled(lane: Lane, most: int) -> Iterator[Indices]:
 
 
 def _warmed(temperature: float, heats: Floats, shares: Floats) -> Floats:
-    """The temperature after each step, given its heat and the share of the difference it keeps."""
-    steps = zip(heats.data, shares.data, strict=True)
-    after = (temperature := heat + (temperature - heat) * kept for heat, kept in steps)
-    return np.fromiter(after, float, len(heats))
+    """The temperature after each step, given its heat and the share of the difference it keeps.
+
+    Each step is an affine map. Every pass composes twice as many, until the start is forgotten.
+    """
+    kept, gained, reach = shares.copy(), heats * (1 - shares), 1
+    while reach < len(kept) and kept[reach:].max() > _FORGOTTEN:
+        gained[reach:] += kept[reach:] * gained[:-reach]
+        kept[reach:] *= kept[:-reach].copy()
+        reach *= 2
+    return np.asarray(gained + kept * temperature)

@@ -39,9 +39,7 @@ def sequence(
     top: Annotated[int, typer.Option(metavar="N", help="How many orders to list.")] = 5,
     plot: Annotated[
         Path | None,
-        typer.Option(
-            metavar="FILE.html", help="Draw one annotated spectrum.", rich_help_panel="Output"
-        ),
+        typer.Option(metavar="FILE.html", help="Draw one annotated spectrum."),
     ] = None,
     output: console.Output = None,
     as_json: console.Json = False,
