@@ -27,9 +27,7 @@ def _output(flag: str, metavar: str, help: str) -> Any:
 
 @console.reads_tables
 def schedule(
-    jobs: Annotated[
-        list[Path], typer.Argument(metavar="JOBS...", help="A job table (CSV or xlsx), or several.")
-    ],
+    jobs: Annotated[list[Path], typer.Argument(help="A job table (CSV or xlsx), or several.")],
     reading: ReadOptions,
     limit: options.Limit = None,
     objective: options.Objective = "makespan",

@@ -70,8 +70,11 @@ def _split(boundaries: grids.Boundaries, machine: Machine, arcs: Iterable[int]) 
 
 
 def refine_evenly(race: Race, reduction: Reduction) -> None:
-    """For many heats: double the levels where the flow is, for bounds and for plans in turn."""
-    for sizes in zip_longest(*(_ladder(race, side) for side in reduction.sides), fillvalue=0):
+    """For many heats: add levels where the flow is, for bounds and for plans in turn."""
+    sides = reduction.sides
+    if reduction.problem.thermal.decay is not None and not reduction.is_timed:
+        sides = sides[1:]  # No grid of this size beats the bound from a potential.
+    for sizes in zip_longest(*(_ladder(race, side) for side in sides), fillvalue=0):
         if race.gap <= _CLOSE_ENOUGH and max(sizes) > _CHEAP_SIZE:
             return
 
@@ -88,7 +91,7 @@ def _ladder(race: Race, reduction: Reduction) -> Iterator[int]:
         flow = attempt(race, machine, _effort(race, machine, size, moves))
         yield size + len(machine.alphabet.members)
         errors = machine.rounding_errors(_counts(flow))
-        room = min(len(grid), _LAST_EVEN_SIZE // layers - len(grid))
+        room = min(len(grid) * 5 // 4, _LAST_EVEN_SIZE // layers - len(grid))
         is_hopeless = bool(moves) and _is_far_behind(race, machine, flow)
         if not errors or room <= len(grid) // 3 or is_hopeless:
             return
