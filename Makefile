@@ -1,4 +1,5 @@
 # Each target sets up what it needs in .venv. Choose an interpreter with PYTHON=python3.12.
+# Compiling every module of every dependency would take most of the set-up, so pip does not.
 PYTHON ?= python3
 BIN := .venv/bin
 
@@ -13,7 +14,7 @@ dashboard: .venv/run.stamp
 	$(BIN)/heatsched-dashboard
 
 test: .venv/dev.stamp
-	$(BIN)/pytest -n auto --maxprocesses 4
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .
@@ -28,9 +29,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv .venv
 
 .venv/run.stamp: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable .
+	$(BIN)/python -m pip install --quiet --no-compile --editable .
 	touch $@
 
 .venv/%.stamp: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".[$*]"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[$*]"
 	touch $@ .venv/run.stamp

@@ -43,7 +43,8 @@ def run(race: Race, *, quick: bool = False) -> Race:
 
 def _methods(race: Race, quick: bool) -> Iterator[Callable[[Race], None]]:
     problem = race.problem
-    if is_exact(problem) and problem.size > _SEARCHABLE and not (quick or race.may_drop):
+    is_routine = is_exact(problem) and race.solver == "auto" and not race.may_drop
+    if is_routine and problem.size > _SEARCHABLE and not quick:
         yield _census_first
     yield follow_rules
     if quick:

@@ -23,7 +23,6 @@ FILES = {
     "billion.csv": "job,heat,count\nhot,15,1000000000\n",
     "endless.csv": "job,heat,count\nhot,15,1e12\n",
     "hard.csv": "heat,count\n" + "".join(f"{heat},{heat * 37 % 101 + 1}\n" for heat in range(120)),
-    "many.csv": "heat\n" + "".join(f"{step / 1000}\n" for step in range(5000)),
     "plan.csv": "an earlier plan\n",
 }
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals and terminals")
@@ -85,7 +84,7 @@ def test_the_plan_and_its_chart_go_to_files(run):
         ("jobs.csv oven.csv --limit 10 --gantt plan.html", 2, "one plan"),
         ("jobs.csv oven.csv --limit 10 --workers 0", 2, "workers"),
         ("endless.csv --limit 10 --gantt plan.html", 2, "--from and --to"),
-        ("many.csv --limit 10 --time-limit 0", 3, "unknown"),
+        ("hard.csv --limit 60 --deadline 8835 --time-limit 0", 3, "unknown"),
     ],
 )
 def test_without_a_plan_the_exit_code_says_why_and_no_file_changes(run, line, code, words):

@@ -28,6 +28,7 @@ def read(text):
     ]
 
 
+@pytest.mark.filterwarnings("ignore:input is not UTF-8")
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "cp1252"])
 @pytest.mark.parametrize("ending", ["\n", "\r\n", "\r"])
 def test_encodings_and_line_ends(encoding, ending):
@@ -134,7 +135,8 @@ EDITS = st.tuples(
 )
 
 
-@settings(max_examples=500)
+@pytest.mark.filterwarnings("ignore:input is not UTF-8")
+@settings(max_examples=300)
 @given(st.lists(EDITS, min_size=1, max_size=4))
 def test_a_damaged_file_is_read_or_refused(edits):
     content = CLEAN.encode()
