@@ -1,7 +1,10 @@
 # Each target sets up what it needs in .venv. Choose an interpreter with PYTHON=python3.12.
-# Compiling every module of every dependency would take most of the set-up, so pip does not.
 PYTHON ?= python3
 BIN := .venv/bin
+
+# Compiling every module of every dependency would take half of the set-up. So pip does not, and
+# Python must be free to cache those that are used.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo dashboard test lint bench
 

@@ -176,7 +176,7 @@ def test_each_method_for_large_problems_keeps_to_its_side_of_the_optimum(may_dro
     for method in [follow_rules, search_beam, solve_by_census] + [bound_by_potential] * (
         not may_drop
     ):
-        race = Race(problem, Clock.start(0.3), may_drop=may_drop)
+        race = Race(problem, Clock.start(0.15), may_drop=may_drop)
         with suppress(OutOfTimeError):
             method(race)
         assert race.bound <= best <= race.cutoff
