@@ -23,6 +23,8 @@ from tests.heatsched.oracle import Job
 
 LIMIT = 10
 HORIZON = 9
+#: For each number of machines. Past this much work, brute force can take minutes.
+MOST_SLOTS = {1: 9, 2: 5}
 
 
 def table(jobs):
@@ -49,6 +51,8 @@ def cases(draw):
         heat = Fraction(draw(st.integers(0, 19 * scale)), scale)
         jobs.append(Job(heat, draw(st.integers(1, 3)), release, late, draw(st.integers(1, 5))))
     jobs += jobs[-1:] * draw(st.integers(0, 1))
+    while sum(job.duration for job in jobs) > MOST_SLOTS[machines]:
+        del jobs[0]
     options = {
         "machines": machines,
         "preemptive": draw(st.booleans()),
