@@ -64,7 +64,7 @@ def save_jobs(case: str, rows: int, path: Path) -> None:
 
 
 def run_command(jobs: Path, plan: Path) -> Cost:
-    program = [sys.executable, "-c", "from heatsched.command import main; main()"]
+    program = [sys.executable, "-c", "from heatsched.cli.main import main; main()"]
     arguments = ["schedule", str(jobs), "--limit", str(LIMIT), "-o", str(plan)]
     started = time.perf_counter()
     with subprocess.Popen([*program, *arguments], stderr=subprocess.PIPE, text=True) as process:

@@ -29,10 +29,10 @@ __all__ = [
 if TYPE_CHECKING:
     from core.batch import Failure
     from core.mealy.clique import clique_instance
-    from core.mealy.exists import exists_word
-    from core.mealy.given import given_word
-    from core.mealy.machine import MealyMachine, Transition
-    from core.mealy.run import Run
+    from core.mealy.exists.solving import exists_word
+    from core.mealy.given.solving import given_word
+    from core.mealy.machine import MealyMachine
+    from core.mealy.run import Run, Transition
     from core.numbers.matching import numerical_3dm, target_sums, three_partition
     from core.numbers.sums import partition, subset_sum
     from core.tables.options import ReadOptions
@@ -42,10 +42,10 @@ else:
         {
             "batch": ["Failure"],
             "mealy.clique": ["clique_instance"],
-            "mealy.exists": ["exists_word"],
-            "mealy.given": ["given_word"],
-            "mealy.machine": ["MealyMachine", "Transition"],
-            "mealy.run": ["Run"],
+            "mealy.exists.solving": ["exists_word"],
+            "mealy.given.solving": ["given_word"],
+            "mealy.machine": ["MealyMachine"],
+            "mealy.run": ["Run", "Transition"],
             "numbers.matching": ["numerical_3dm", "target_sums", "three_partition"],
             "numbers.sums": ["partition", "subset_sum"],
             "tables.options": ["ReadOptions"],

@@ -1,16 +1,14 @@
 """Runs independent solves on any executor: in order, with progress, and each failing alone.
 
 A dead worker breaks a whole process pool and fails every task in it, without saying which task
-was to blame; Dask likewise blames every task that was queued on the worker. So the suspects are
-tried again one at a time, and the rest of a broken pool's tasks move to a fresh pool.
+was to blame; Dask likewise blames every task that was queued on the worker. So those tasks are
+tried again, each in a process of its own or, on a cluster, one at a time.
 """
 
-import multiprocessing
 import os
-import signal
 import sys
 import threading
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from concurrent.futures import (
     FIRST_COMPLETED,
     BrokenExecutor,
@@ -18,14 +16,18 @@ from concurrent.futures import (
     Executor,
     Future,
     ProcessPoolExecutor,
+    ThreadPoolExecutor,
     wait,
 )
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from importlib import import_module
 from itertools import islice
-from typing import TypeAlias, TypeVar
+from pathlib import Path
+from typing import Any, TypeAlias, TypeVar
 
+from core import worker
+from core.clock import Clock
 from core.errors import InputError
 
 T = TypeVar("T")
@@ -34,7 +36,11 @@ R = TypeVar("R")
 #: ``True`` for a bar on a terminal, or a function of (items done, items in all).
 Progress: TypeAlias = bool | Callable[[int, int], object]
 
+#: A process's working folder and environment variables.
+_Surroundings: TypeAlias = tuple[Path, dict[str, str]]
+
 _MOST_WORKERS = 1024
+_WORKERS_FOR_RETRIES = 2  # Few, since a worker most often dies for lack of memory.
 _CONNECT_SECONDS = 10
 
 
@@ -84,18 +90,14 @@ def solve_each(
     if executor is not None and not hasattr(executor, "submit"):
         raise InputError(f"executor: expected a concurrent.futures.Executor, not {executor!r}")
     results: dict[int, R | Failure] = {}
-    with _reporting(progress, label, len(items)) as report:
-
-        def record(index: int, result: R | Failure) -> None:
+    with (
+        _reporting(progress, label, len(items)) as report,
+        closing(_spread(solve, items, executor)) as outcomes,
+    ):
+        report(0, len(items))
+        for index, result in outcomes:
             results[index] = result
             report(len(results), len(items))
-
-        report(0, len(items))
-        if executor is None:
-            for index, item in enumerate(items):
-                record(index, _attempt(solve, item))
-        else:
-            _spread(solve, items, executor, record)
     return [results[index] for index in range(len(items))]
 
 
@@ -112,7 +114,7 @@ def open_executor(
         with _dask(scheduler) as executor:
             yield executor
     elif workers is not None and workers > 1:
-        with _pool(workers) as executor:
+        with _IsolatingPool(workers, _surroundings()) as executor:
             yield executor
     else:
         yield None
@@ -131,39 +133,29 @@ def _attempt(solve: Callable[[T], R], item: T) -> R | Failure:
 
 
 def _spread(
-    solve: Callable[[T], R],
-    items: Sequence[T],
-    executor: Executor,
-    record: Callable[[int, R | Failure], None],
-) -> None:
-    def run(on: Executor, indices: Iterable[int]) -> dict[int, Failure]:
-        """Record what finishes, and return what was lost with a worker."""
-        lost: dict[int, Failure] = {}
-        for index, result in _outcomes(on, solve, items, indices):
-            if isinstance(result, Failure) and _worker_died(result):
-                lost[index] = result
-            else:
-                record(index, result)
-        return dict(sorted(lost.items()))
-
-    def run_alone(on: Executor, index: int) -> None:
-        if failure := run(on, [index]).get(index):
-            record(index, failure)
-
-    lost = run(executor, range(len(items)))
-    if not isinstance(executor, ProcessPoolExecutor):
-        for suspect in lost:
-            run_alone(executor, suspect)
+    solve: Callable[[T], R], items: Sequence[T], executor: Executor | None
+) -> Generator[tuple[int, R | Failure], None, None]:
+    """Each index with its result, after a second try for those that were lost with a worker."""
+    if executor is None:
+        yield from enumerate(_attempt(solve, item) for item in items)
         return
-    workers: int = getattr(executor, "_max_workers", 1)
-    while lost:
-        # A pool starts its tasks in order, so the culprit is among the first that it lost.
-        suspects, others = list(lost)[:workers], list(lost)[workers:]
-        for suspect in suspects:
-            with _pool(1, like=executor) as fresh:
-                run_alone(fresh, suspect)
-        with _pool(workers, like=executor) as fresh:
-            lost = run(fresh, others)
+    surroundings = _surroundings_of(executor) if isinstance(executor, ProcessPoolExecutor) else None
+    lost = []
+    for index, result in _outcomes(executor, solve, items, range(len(items))):
+        if (
+            isinstance(result, Failure)
+            and _worker_died(result)
+            and not isinstance(executor, _IsolatingPool)
+        ):
+            lost.append(index)
+        else:
+            yield index, result
+    if surroundings and lost:
+        with _IsolatingPool(_WORKERS_FOR_RETRIES, surroundings) as pool:
+            yield from _outcomes(pool, solve, items, lost)
+    else:
+        for suspect in lost:
+            yield from _outcomes(executor, solve, items, [suspect])
 
 
 def _outcomes(
@@ -178,7 +170,7 @@ def _outcomes(
             for index in fresh:
                 try:
                     running[executor.submit(solve, items[index])] = index
-                except Exception as error:
+                except BrokenExecutor as error:
                     yield index, Failure(error)
             if not fresh and not running:
                 return
@@ -193,36 +185,46 @@ def _outcomes(
             future.cancel()
 
 
-@contextmanager
-def _pool(workers: int, like: Executor | None = None) -> Iterator[ProcessPoolExecutor]:
-    """A pool whose workers never outlive the block, set up `like` the one that it replaces."""
-    pool = ProcessPoolExecutor(
-        workers,
-        # Forking is unsafe once a solver or a progress bar has started threads.
-        mp_context=getattr(like, "_mp_context", None) or multiprocessing.get_context("spawn"),
-        initializer=getattr(like, "_initializer", None) or _follow_parent,
-        initargs=getattr(like, "_initargs", ()),
-    )
+class _IsolatingPool(ThreadPoolExecutor):
+    """Each thread hands its task to a worker process, so a death costs only that task."""
+
+    def __init__(self, workers: int, surroundings: _Surroundings) -> None:
+        super().__init__(workers)
+        self._surroundings, self._stop = surroundings, threading.Event()
+
+    def submit(self, fn: Callable[..., R], /, *arguments: Any) -> Future[R]:  # type: ignore[override]
+        task = _within, self._surroundings, fn, *arguments
+        call: Callable[..., R] = worker.call
+        return super().submit(call, *task, clock=Clock.start(None), stop=self._stop)
+
+    def __exit__(self, *_: object) -> None:
+        self._stop.set()
+        self.shutdown(cancel_futures=True)
+        worker.dismiss_idle_workers()
+
+
+def _surroundings() -> _Surroundings:
+    return Path.cwd(), dict(os.environ)
+
+
+def _surroundings_of(pool: Executor) -> _Surroundings:
+    """What a pool's initializer has set up, for the workers that may have to replace it."""
     try:
-        yield pool
-    except BaseException:
-        for process in list((pool._processes or {}).values()):
-            process.kill()
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+        asked = pool.submit(_surroundings)
+    except BrokenExecutor:  # By an earlier call.
+        return _surroundings()
+    if isinstance(error := asked.exception(), BrokenExecutor):
+        raise RuntimeError(
+            "executor: its workers end before they take a task. A script that starts processes "
+            'needs the guard `if __name__ == "__main__":`'
+        ) from error
+    return asked.result()
 
 
-def _follow_parent() -> None:
-    """Leave Ctrl-C to the parent, and end when the parent does, even if it is killed."""
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-
-    def watch() -> None:
-        if parent := multiprocessing.parent_process():
-            parent.join()
-            os._exit(1)
-
-    threading.Thread(target=watch, daemon=True).start()
+def _within(surroundings: _Surroundings, function: Callable[..., R], *arguments: object) -> R:
+    os.chdir(surroundings[0])
+    os.environ.update(surroundings[1])
+    return function(*arguments)
 
 
 @contextmanager

@@ -13,7 +13,7 @@ from typing import Annotated
 
 import typer
 
-from core import console
+from core.cli import console
 from core.errors import InputError
 from core.tables.limits import FILE_BYTES
 

@@ -28,7 +28,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from heatsched.calibration import Calibration, calibrate
+    from heatsched.calibration.calibrating import Calibration, calibrate
     from heatsched.checking.audit import check
     from heatsched.checking.verdict import Verdict, Violation
     from heatsched.mealy import to_mealy
@@ -39,7 +39,7 @@ else:
     __getattr__, __dir__ = exports(
         __name__,
         {
-            "calibration": ["Calibration", "calibrate"],
+            "calibration.calibrating": ["Calibration", "calibrate"],
             "checking.audit": ["check"],
             "checking.verdict": ["Verdict", "Violation"],
             "mealy": ["to_mealy"],

@@ -12,9 +12,10 @@ import pandas as pd
 from core.errors import InputError, NoSolutionError
 from core.result import Status
 from core.tables import check_outputs, show, write_table
-from heatsched.methods.file_order import file_order_makespan
+from core.tables.exact import rounded_float
 from heatsched.model.instance import Instance
 from heatsched.model.solution import Solution
+from heatsched.solve.file_order import file_order_makespan
 from heatsched.views.rows import Listing, Window
 
 if TYPE_CHECKING:
@@ -58,14 +59,16 @@ class Plan:
 
     @property
     def peak(self) -> float | None:
-        """The highest temperature of any machine, the one at time 0 included."""
-        return float(self._solution.peak) if self._solution else None
+        """The highest temperature of any machine, the one at time 0 included, rounded up."""
+        return rounded_float(self._solution.peak, up=True) if self._solution else None
 
     @property
     def gap(self) -> float | None:
         """How far the objective may be from the best, as a share; for a peak, of its rise."""
         if self.objective is None or self.bound is None:
             return None
+        if self.status == Status.OPTIMAL:
+            return 0.0
         settings = self._instance.settings
         zero = float(min(settings.ambient, settings.start)) * (settings.objective == "peak")
         return abs(self.objective - self.bound) / ((max(self.objective, self.bound) - zero) or 1)
@@ -216,6 +219,7 @@ def machine_of(plan: Plan) -> dict[str, Any]:
         "ambient": settings.ambient,
         "start": None if settings.start == settings.ambient else settings.start,
         "slot": settings.slot,
+        "degrees_per_watt": plan._instance.jobs.degrees_per_watt,
         "time_constant": settings.decay and settings.slot / settings.decay,
     }
 

@@ -2,7 +2,6 @@
 
 import os
 from collections.abc import Callable, Mapping
-from fractions import Fraction
 from typing import Any
 
 import pandas as pd
@@ -11,13 +10,14 @@ from core import ilp
 from core.clock import Clock
 from core.errors import InputError
 from core.tables import ReadOptions, Source, exact_number, show
-from heatsched.job_table import read_jobs
-from heatsched.methods.objectives import Solver
-from heatsched.methods.race import Race
+from heatsched.jobs.reader import read_jobs
 from heatsched.model.instance import Instance
+from heatsched.model.solution import Solution
 from heatsched.plan import Plan
-from heatsched.settings import Objective, read_settings
-from heatsched.verdicts import judge
+from heatsched.settings import Objective, read_degrees_per_watt, read_settings
+from heatsched.solve.incumbent import Incumbent
+from heatsched.solve.objectives import Solver
+from heatsched.views.explanation import explain
 
 #: The rest of the time is for checking the plan.
 _SHARE_FOR_SEARCH = 0.9
@@ -113,12 +113,15 @@ def schedule(
         reading=reading,
     )
 
-    def report(race: Race) -> None:
+    def report(incumbent: Incumbent) -> None:
         if progress is not None:
-            progress(_standing(instance, race))
+            progress(_standing(instance, incumbent))
 
+    outcome = Solver(instance, clock, solver, report).solve()
+    solution = Solution.verified(instance, outcome)
+    explanation = explain(instance, outcome, solution)
     sources = (os.fspath(jobs),) if isinstance(jobs, str | os.PathLike) else ()
-    return Plan(*judge(Solver(instance, clock, solver, report)), sources)
+    return Plan(*explanation, instance, solution if explanation.status.solved else None, sources)
 
 
 def prepare(
@@ -132,7 +135,7 @@ def prepare(
     **arguments: Any,
 ) -> Instance:
     """Validate the table and the other `arguments` of `schedule`, and group the jobs into kinds."""
-    idle_heat, factor = exact_number(ambient, "ambient"), _heating(degrees_per_watt)
+    idle_heat, factor = exact_number(ambient, "ambient"), read_degrees_per_watt(degrees_per_watt)
     table = read_jobs(
         jobs, ambient=idle_heat, degrees_per_watt=factor, columns=columns, reading=reading
     )
@@ -146,21 +149,14 @@ def prepare(
     return Instance.of(table, settings)
 
 
-def _heating(degrees_per_watt: object) -> Fraction | None:
-    if degrees_per_watt is None:
-        return None
-    factor = exact_number(degrees_per_watt, "degrees_per_watt")
-    if factor <= 0:
-        raise InputError(f"degrees_per_watt: {show(factor)} is not positive")
-    return factor
-
-
-def _standing(instance: Instance, race: Race) -> str:
+def _standing(instance: Instance, incumbent: Incumbent) -> str:
     if instance.settings.objective == "peak":
         return "Looking for a lower peak"
-    if race.best is None:
+    if incumbent.best is None:
         return "Looking for a first plan"
-    if race.may_drop:
-        return f"Within {race.gap:.2%} of the most weight"
-    best, bound = (show(instance.settings.time(int(slots))) for slots in (race.cutoff, race.bound))
+    if incumbent.may_drop:
+        return f"Within {incumbent.gap:.2%} of the most weight"
+    best, bound = (
+        show(instance.settings.time(int(slots))) for slots in (incumbent.cutoff, incumbent.bound)
+    )
     return f"Best makespan so far {best}, bound {bound}"

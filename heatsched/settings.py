@@ -1,5 +1,6 @@
 """The arguments of `schedule`, validated once."""
 
+import math
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Literal, TypeAlias, get_args
@@ -9,8 +10,8 @@ import pandas as pd
 
 from core.errors import InputError
 from core.tables import exact_integer, exact_number, show
-from heatsched.job_table import read_time
-from heatsched.model.problem import NEVER
+from core.tables.exact import rounded_float
+from heatsched.jobs.reader import read_time
 
 Objective: TypeAlias = Literal["makespan", "peak", "throughput"]
 
@@ -35,10 +36,21 @@ class Settings:
     slot: Fraction
     decay: Fraction | None
 
-    def time(self, slots: int) -> int | float:
+    def time(self, slots: int, *, up: bool = True) -> int | float:
         """A number of slots in the user's unit: an integer if `slot` is one."""
         time = slots * self.slot
-        return int(time) if self.slot.denominator == 1 else float(time)
+        return int(time) if self.slot.denominator == 1 else rounded_float(time, up=up)
+
+
+def plain(number: Fraction, *, up: bool) -> int | float:
+    return int(number) if number.denominator == 1 else rounded_float(number, up=up)
+
+
+def read_degrees_per_watt(value: object) -> Fraction | None:
+    factor = None if value is None else exact_number(value, "degrees_per_watt")
+    if factor is not None and factor <= 0:
+        raise InputError(f"degrees_per_watt: {show(factor)} is not positive")
+    return factor
 
 
 def read_settings(
@@ -70,7 +82,9 @@ def read_settings(
     settings = Settings(
         limit=None if limit is None else exact_number(limit, "limit"),
         objective=objective,
-        deadline=NEVER if deadline is None else read_time(deadline, "deadline", origin) // length,
+        deadline=math.inf
+        if deadline is None
+        else read_time(deadline, "deadline", origin) // length,
         machines=_up_to(MOST_MACHINES, machines, "machines"),
         preemptive=bool(preemptive),
         levels=None if levels is None else _up_to(MOST_LEVELS, levels, "levels"),

@@ -14,12 +14,12 @@ from core.batch import Failure, Progress, solve_each
 from core.clock import Clock
 from core.errors import InputError
 from core.tables import Source, exact_number
-from heatsched.methods import portfolio
-from heatsched.methods.race import Race
 from heatsched.model.instance import Instance
 from heatsched.model.solution import peak_of
 from heatsched.plan import Plan
 from heatsched.scheduling import prepare, schedule
+from heatsched.solve import portfolio
+from heatsched.solve.incumbent import Incumbent
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -147,8 +147,9 @@ def _require_known(options: Iterable[str]) -> None:
 
 def _unhindered_peak(instance: Instance) -> Fraction:
     """The peak of a quick plan under a limit that never binds."""
-    race = portfolio.run(Race(instance.problem(instance.top_heat)[0], Clock.start(5)), quick=True)
-    return instance.top_heat if race.best is None else peak_of(instance, race.best)
+    problem, _ = instance.problem(instance.top_heat)
+    best = portfolio.run(Incumbent(problem, Clock.start(5), quick=True)).best
+    return instance.top_heat if best is None else peak_of(instance, best)
 
 
 def _round_values(low: float, high: float) -> Sequence[float]:

@@ -10,7 +10,7 @@ from typing import Any, TypeAlias
 
 from core.errors import InputError
 from core.numbers.series import warn_of_counts
-from core.tables.exact import exact_number, quote, show
+from core.tables import exact_number, quote, show
 
 Number: TypeAlias = int | float | Decimal | Fraction
 

@@ -5,21 +5,22 @@ game, the chain's two ends are the processors, and one last unit fills the middl
 """
 
 from collections.abc import Iterator
-from decimal import MAX_PREC, Context, Decimal
+from decimal import MAX_PREC, Decimal
 from fractions import Fraction
 from typing import Any
 
 from core.clock import Clock
 from core.errors import InputError
-from core.mealy.allowance import Allowance
-from core.mealy.given import check_solver
-from core.mealy.listing import metered
+from core.mealy.given.allowance import Allowance
+from core.mealy.given.listing import metered
+from core.mealy.given.solving import check_solver
+from core.tables.exact import decimals
+from splits.ambiguity import aligned
 from splits.amounts import Number, listed, plain, read_amounts
-from splits.arms import assemble, labelled, search_chains, shells
-from splits.doubt import aligned
+from splits.orientations import assemble, labelled, search_chains, shells
 from splits.puzzle import Puzzle, bond_splits
 from splits.reconstruction import Reconstruction
-from splits.stock import Label
+from splits.units import Label
 
 
 def reconstruct(
@@ -59,12 +60,12 @@ def reconstruct(
     clock = Clock.start(time_limit)
     puzzle = Puzzle.read(weights, splits, tolerance)
     check_solver(solver)
-    verdict = puzzle.decide(clock, solver)
+    decision = puzzle.decide(clock, solver)
     chain = []
-    if verdict.run is not None:
-        chain = assemble(shells(verdict.run))
+    if decision.run is not None:
+        chain = assemble(shells(decision.run))
         puzzle.check(chain)
-    return Reconstruction(puzzle, verdict, chain, Allowance(clock.remaining))
+    return Reconstruction(puzzle, decision, chain, Allowance(clock.remaining))
 
 
 def chains(
@@ -93,10 +94,10 @@ def chains(
     clock = Clock.start(time_limit)
     puzzle = Puzzle.read(weights, splits, tolerance)
     check_solver(solver)
-    verdict = puzzle.decide(clock, solver)
+    decision = puzzle.decide(clock, solver)
     allowance = Allowance(clock.remaining)
-    search = aligned(search_chains(puzzle, verdict, allowance), puzzle, verdict, allowance)
-    return metered(labelled(search, puzzle.stock), allowance)
+    search = aligned(search_chains(puzzle, decision, allowance), puzzle, decision, allowance)
+    return metered(labelled(search, puzzle.units), allowance)
 
 
 def splits_of(chain: Any) -> list[Number]:
@@ -116,7 +117,7 @@ def splits_of(chain: Any) -> list[Number]:
     if Fraction in kinds:
         return [Fraction(split, scale) for split in splits]
     if Decimal in kinds and kinds <= {Decimal, int}:
-        return [Context(prec=MAX_PREC).divide(split, scale) for split in splits]
+        return [decimals(MAX_PREC).divide(split, scale) for split in splits]
     return [plain(split, scale) for split in splits]
 
 

@@ -8,16 +8,15 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 import typer
 
 import splits
-from core import console
+from core.cli import console
 from core.errors import InputError
 from core.result import Status
 from core.tables import ReadOptions, check_outputs
 from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Inputs
 from splits.spectra.command import sequence
-from splits.typed import amounts_from, stock_from
 
 if TYPE_CHECKING:
-    from splits.stock import Label
+    from splits.units import Label
 
 app = console.new_app(
     "Order a chain from the weights of its splits. "
@@ -47,10 +46,10 @@ def play(
     """Meet each deadline with a job on one of two processors, using exactly the given jobs."""
     check_outputs(output, gantt, inputs=[gaps, jobs])
     inputs = Inputs(reading)
-    word, stock = amounts_from(gaps, GAPS, inputs), stock_from(jobs, JOBS, inputs)
+    word, units = inputs.typed_amounts(GAPS, gaps), inputs.typed_units(JOBS, jobs)
     _report(inputs)
     with console.working("Playing"):
-        game = splits.play(word, stock, solver=solver, time_limit=time_limit)
+        game = splits.play(word, units, solver=solver, time_limit=time_limit)
     _deliver(game, {}, output, gantt, as_json)
 
 
@@ -90,7 +89,7 @@ def reconstruct(
     if listed and gantt:
         raise InputError("--gantt draws one chain; leave out --chains")
     inputs = Inputs(reading)
-    problem = stock_from(weights, WEIGHTS, inputs), amounts_from(measured, SPLITS, inputs)
+    problem = inputs.typed_units(WEIGHTS, weights), inputs.typed_amounts(SPLITS, measured)
     _report(inputs)
     if listed:
         _list(

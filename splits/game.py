@@ -14,17 +14,17 @@ from typing import TYPE_CHECKING, Any, cast
 from core.clock import Clock, OutOfTimeError
 from core.errors import InputError, NoSolutionError
 from core.mealy.census import read_census
-from core.mealy.given import check_solver
+from core.mealy.given.obstacle import Obstacle
+from core.mealy.given.portfolio import OUT_OF_TIME, TOO_LARGE, decide
+from core.mealy.given.solving import check_solver
+from core.mealy.given.unroll import TooLargeError
 from core.mealy.machine import MealyMachine
-from core.mealy.words.obstacle import Obstacle
-from core.mealy.words.solving import OUT_OF_TIME, TOO_LARGE, decide
-from core.mealy.words.unroll import TooLargeError
 from core.result import Status
 from splits.amounts import Number, column, counted, plain, spell
 from splits.inputs import GAPS, JOBS, Inputs
 from splits.machines import game_machine, game_word
 from splits.reasons import count_reason
-from splits.stock import Stock
+from splits.units import Units
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -44,7 +44,7 @@ class Game:
 
     status: Status
     reason: str
-    _stock: Stock = field(repr=False)
+    _stock: Units = field(repr=False)
     _jobs: Sequence[tuple[int, int, int]] = field(default=(), repr=False)
 
     def to_frame(self) -> "pd.DataFrame":
@@ -56,14 +56,14 @@ class Game:
 
         if not self.status.solved:
             raise NoSolutionError(self.reason)
-        stock, lengths = self._stock, [end - start for _, start, end in self._jobs]
+        units, lengths = self._stock, [end - start for _, start, end in self._jobs]
         columns: dict[str, Sequence[object]] = {
             "processor": [job[0] for job in self._jobs],
-            "start": column((job[1] for job in self._jobs), stock.scale),
-            "end": column((job[2] for job in self._jobs), stock.scale),
-            "length": column(lengths, stock.scale),
+            "start": column((job[1] for job in self._jobs), units.scale),
+            "end": column((job[2] for job in self._jobs), units.scale),
+            "length": column(lengths, units.scale),
         }
-        return pd.DataFrame(columns | ({"name": stock.label(lengths)} if stock.named else {}))
+        return pd.DataFrame(columns | ({"name": units.label(lengths)} if units.named else {}))
 
     def gantt(self, start: float | None = None, end: float | None = None) -> Any:
         """A Plotly figure with a lane for each processor, for all the time or a part of it."""
@@ -104,27 +104,29 @@ def play(gaps: Any, jobs: Any, *, solver: str = "auto", time_limit: float | None
     [4, 5, 3, 3, 1, 3, 5]
     """
     clock = Clock.start(time_limit)
-    word, stock = _read(gaps, jobs)
+    word, units = _read(gaps, jobs)
     check_solver(solver)
-    if stock.size != len(word):
-        counts = f"{counted(len(word), 'gap')} and {counted(stock.size, 'job')}"
+    if units.size != len(word):
+        counts = f"{counted(len(word), 'gap')} and {counted(units.size, 'job')}"
         return Game(
-            Status.INFEASIBLE, f"Each gap ends one job, but the counts are {counts}.", stock
+            Status.INFEASIBLE, f"Each gap ends one job, but the counts are {counts}.", units
         )
-    letters, stop = game_word(word, stock.total)
+    letters, stop = game_word(word, units.total)
     try:
-        machine = game_machine(letters, stock.counts, clock)
+        machine = game_machine(letters, units.counts, clock)
     except (OutOfTimeError, TooLargeError) as error:
-        excuse = OUT_OF_TIME if isinstance(error, OutOfTimeError) else TOO_LARGE
-        return Game(Status.UNKNOWN, excuse, stock)
-    verdict = decide(machine, letters, read_census(stock.counts), clock, solver)
-    if verdict.run is None:
+        why_unknown = OUT_OF_TIME if isinstance(error, OutOfTimeError) else TOO_LARGE
+        return Game(Status.UNKNOWN, why_unknown, units)
+    decision = decide(machine, letters, read_census(units.counts), clock, solver)
+    if decision.run is None:
         return Game(
-            verdict.status, verdict.excuse or _explain(verdict.obstacle, word, stop, stock), stock
+            decision.status,
+            decision.why_unknown or _explain(decision.obstacle, word, stop, units),
+            units,
         )
-    lengths = cast("list[int]", [move.writes for move in verdict.run if move.writes])
+    lengths = cast("list[int]", [move.writes for move in decision.run if move.writes])
     reason = f"The game is won: every deadline is met, using {counted(len(word), 'job')}."
-    return Game(Status.FEASIBLE, reason, stock, _schedule(word, lengths, stock))
+    return Game(Status.FEASIBLE, reason, units, _schedule(word, lengths, units))
 
 
 def to_mealy(gaps: Any, jobs: Any) -> tuple[MealyMachine, list[Number], dict[Number, int]]:
@@ -139,13 +141,13 @@ def to_mealy(gaps: Any, jobs: Any) -> tuple[MealyMachine, list[Number], dict[Num
     >>> [tuple(move) for move in machine.transitions]
     [(0, 2, 2, 2), (2, 1, 3, 1)]
     """
-    word, stock = _read(gaps, jobs)
+    word, units = _read(gaps, jobs)
 
     def unscaled(ticks: Hashable) -> Number:
-        return plain(ticks, stock.scale) if isinstance(ticks, int) else math.inf
+        return plain(ticks, units.scale) if isinstance(ticks, int) else math.inf
 
     try:
-        machine = game_machine(word, stock.counts, Clock.start(None))
+        machine = game_machine(word, units.counts, Clock.start(None))
     except TooLargeError:
         raise InputError(
             "gaps: the machine for these gaps and jobs is too large to build"
@@ -153,17 +155,17 @@ def to_mealy(gaps: Any, jobs: Any) -> tuple[MealyMachine, list[Number], dict[Num
     return (
         MealyMachine([map(unscaled, move) for move in machine.transitions], start=0),
         list(map(unscaled, word)),
-        {unscaled(length): count for length, count in stock.counts.items()},
+        {unscaled(length): count for length, count in units.counts.items()},
     )
 
 
-def _read(gaps: Any, jobs: Any) -> tuple[list[int], Stock]:
-    amounts, stock = Inputs().amounts(GAPS, gaps), Inputs().stock(JOBS, jobs)
-    scale = math.lcm(amounts.scale, stock.scale)
-    return amounts.at(scale), stock.at(scale)
+def _read(gaps: Any, jobs: Any) -> tuple[list[int], Units]:
+    amounts, units = Inputs().amounts(GAPS, gaps), Inputs().units(JOBS, jobs)
+    scale = math.lcm(amounts.scale, units.scale)
+    return amounts.at(scale), units.at(scale)
 
 
-def _schedule(gaps: list[int], lengths: list[int], stock: Stock) -> list[tuple[int, int, int]]:
+def _schedule(gaps: list[int], lengths: list[int], units: Units) -> list[tuple[int, int, int]]:
     """Replay the game by its rules, which also checks the machine."""
     stops, jobs = [0, 0], []
     for deadline, length in zip(accumulate(gaps), lengths, strict=True):
@@ -172,27 +174,27 @@ def _schedule(gaps: list[int], lengths: list[int], stock: Stock) -> list[tuple[i
             raise AssertionError(f"no processor is free at {deadline - length}")
         jobs.append((processor + 1, deadline - length, deadline))
         stops[processor] = deadline
-    if Counter(lengths) != stock.counts:
+    if Counter(lengths) != units.counts:
         raise AssertionError("the game uses other jobs than those given")
     return jobs
 
 
-def _explain(obstacle: Obstacle, gaps: list[int], stop: int, stock: Stock) -> str:
+def _explain(obstacle: Obstacle, gaps: list[int], stop: int, units: Units) -> str:
     """`stop` is where the word has its extra letter."""
     sentences, at = [], obstacle.position
     if at is not None and at >= stop:
-        total, end = stock.total, sum(gaps)
+        total, end = units.total, sum(gaps)
         sentences.append(
-            f"The jobs add up to {spell(total, stock.scale)}, so if one processor works until time "
-            f"{spell(end, stock.scale)}, the other must stop at {spell(total - end, stock.scale)}"
+            f"The jobs add up to {spell(total, units.scale)}, so if one processor works until time "
+            f"{spell(end, units.scale)}, the other must stop at {spell(total - end, units.scale)}"
             + (", which it cannot." if at == stop else ".")
         )
     if at is not None and at != stop:
         number = at + (at < stop)
         sentences.append(
             f"Gap {number:,} of {len(gaps):,} cannot be met: no job that is left ends at time "
-            f"{spell(sum(gaps[:number]), stock.scale)} on a free processor."
+            f"{spell(sum(gaps[:number]), units.scale)} on a free processor."
         )
     if obstacle.count or at is None:
-        sentences.append(count_reason(obstacle, stock, "gaps", "job", "length"))
+        sentences.append(count_reason(obstacle, units, "gaps", "job", "length"))
     return " ".join(sentences)

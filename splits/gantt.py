@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 from plotly.colors import qualitative
 
 from core.errors import InputError
-from core.tables.exact import exact_number, show
+from core.tables import exact_number, show
 from splits.amounts import counted
 
 _MOST_BARS = 2000

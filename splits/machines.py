@@ -11,8 +11,8 @@ from itertools import accumulate, pairwise
 from typing import Any, NamedTuple
 
 from core.clock import Clock
+from core.mealy.given.unroll import TooLargeError
 from core.mealy.machine import MealyMachine
-from core.mealy.words.unroll import TooLargeError
 
 _MOST_TRANSITIONS = 1_000_000
 _MOST_VISITS = 20_000_000

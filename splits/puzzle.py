@@ -11,69 +11,69 @@ from typing import Any
 from core.clock import Clock, OutOfTimeError
 from core.errors import InputError
 from core.mealy.census import read_census
+from core.mealy.given.obstacle import Obstacle
+from core.mealy.given.portfolio import OUT_OF_TIME, TOO_LARGE, Decision, decide
+from core.mealy.given.unroll import TooLargeError
 from core.mealy.machine import MealyMachine
-from core.mealy.words.obstacle import Obstacle
-from core.mealy.words.solving import OUT_OF_TIME, TOO_LARGE, Verdict, decide
-from core.mealy.words.unroll import TooLargeError
 from core.result import Status
-from core.tables.exact import exact_number, quote
+from core.tables import exact_number, quote
 from splits.amounts import counted, spell
 from splits.inputs import SPLITS, WEIGHTS, Inputs
 from splits.machines import chain_machine, chain_word
 from splits.reasons import count_reason
-from splits.stock import Stock
+from splits.units import Units
 
 
 @dataclass(frozen=True, eq=False)
 class Puzzle:
-    """All numbers are in the stock's ticks, and the splits are sorted."""
+    """All numbers are in the ticks of `units`, and the splits are sorted."""
 
-    stock: Stock
+    units: Units
     splits: list[int]
     tolerance: int
 
     @classmethod
     def read(cls, weights: Any, splits: Any, tolerance: object) -> "Puzzle":
-        stock, amounts = Inputs().stock(WEIGHTS, weights), Inputs().amounts(SPLITS, splits)
+        units, amounts = Inputs().units(WEIGHTS, weights), Inputs().amounts(SPLITS, splits)
         slack = exact_number(tolerance, "tolerance")
         if slack < 0:
             raise InputError(f"tolerance: {quote(tolerance)} is negative")
-        if not stock.size:
+        if not units.size:
             raise InputError("weights: a chain needs at least one unit")
-        if len(amounts.ticks) != stock.size - 1:
+        if len(amounts.ticks) != units.size - 1:
             raise InputError(
                 f"splits: {len(amounts.ticks):,} given, but a chain of "
-                f"{counted(stock.size, 'unit')} has {counted(stock.size - 1, 'bond')}, and each "
+                f"{counted(units.size, 'unit')} has {counted(units.size - 1, 'bond')}, and each "
                 "bond has one split"
             )
-        scale = math.lcm(stock.scale, amounts.scale, slack.denominator)
-        return cls(stock.at(scale), sorted(amounts.at(scale)), int(slack * scale))
+        scale = math.lcm(units.scale, amounts.scale, slack.denominator)
+        return cls(units.at(scale), sorted(amounts.at(scale)), int(slack * scale))
 
-    def decide(self, clock: Clock, solver: str) -> Verdict:
-        word, census = chain_word(self.splits, self.stock.total), read_census(self.stock.counts)
+    def decide(self, clock: Clock, solver: str) -> Decision:
+        word, census = chain_word(self.splits, self.units.total), read_census(self.units.counts)
         try:
-            machine = chain_machine(word, list(self.stock.counts), self.tolerance, clock)
+            machine = chain_machine(word, list(self.units.counts), self.tolerance, clock)
         except (OutOfTimeError, TooLargeError) as error:
-            excuse = OUT_OF_TIME if isinstance(error, OutOfTimeError) else TOO_LARGE
-            return Verdict(MealyMachine([], 0), census, Status.UNKNOWN, excuse=excuse)
+            why_unknown = OUT_OF_TIME if isinstance(error, OutOfTimeError) else TOO_LARGE
+            return Decision(MealyMachine([], 0), census, Status.UNKNOWN, why_unknown=why_unknown)
         return decide(machine, word, census, clock, solver)
 
     def check(self, chain: Sequence[int]) -> None:
         """Raise `AssertionError` unless `chain` is a solution, by the problem's own definition."""
         errors = map(sub, sorted(bond_splits(chain)), self.splits)
-        if Counter(chain) != self.stock.counts or max(map(abs, errors), default=0) > self.tolerance:
+        if Counter(chain) != self.units.counts or max(map(abs, errors), default=0) > self.tolerance:
             raise AssertionError("the chain does not have the given units and splits")
 
     def explain(self, obstacle: Obstacle) -> str:
         """Name the first split that cannot be met, the count that cannot, or both."""
-        at, scale = obstacle.position, self.stock.scale
-        half = self.stock.total + 2 * self.tolerance
+        at, scale = obstacle.position, self.units.scale
+        half = self.units.total + 2 * self.tolerance
         heavy = next((i for i, split in enumerate(self.splits) if 2 * split > half), None)
         sentences = []
         if heavy is not None and (at is None or heavy <= at):
             sentences.append(
                 f"{self._name(heavy)}: a split is the lighter side's weight, so at most half of "
-                f"the total, {spell(self.stock.total, scale)}."
+                f"the total, {spell(self.units.total, scale)}."
             )
         elif at is not None and at < len(self.splits):
             within = f" within {spell(self.tolerance, scale)}" if self.tolerance else ""
@@ -81,13 +81,13 @@ class Puzzle:
         elif at is not None:
             sentences.append(f"{self._name(at - 1)} so that the last unit fits in the middle.")
         if obstacle.count or not sentences:
-            sentences.append(count_reason(obstacle, self.stock, "splits", "unit", "weight"))
+            sentences.append(count_reason(obstacle, self.units, "splits", "unit", "weight"))
         if scale > 1 and not self.tolerance:
             sentences.append("If the splits are measured or rounded, give a tolerance.")
         return " ".join(sentences)
 
     def _name(self, index: int) -> str:
-        value = spell(self.splits[index], self.stock.scale)
+        value = spell(self.splits[index], self.units.scale)
         rank = f"{index + 1:,} of {len(self.splits):,}, from the smallest"
         return f"The split {value} ({rank}) cannot be met"
 

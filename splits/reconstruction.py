@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Any
 
 from core.clock import OutOfTimeError
 from core.errors import NoSolutionError
-from core.mealy.allowance import Allowance
-from core.mealy.words.solving import Verdict
-from core.mealy.words.unroll import TooLargeError
+from core.mealy.given.allowance import Allowance
+from core.mealy.given.portfolio import Decision
+from core.mealy.given.unroll import TooLargeError
 from core.result import Status
+from splits.ambiguity import settled_units
 from splits.amounts import Number, column, counted, plain
-from splits.arms import labelled, search_chains
-from splits.doubt import settled_units
+from splits.orientations import labelled, search_chains
 from splits.puzzle import Puzzle, bond_splits
-from splits.stock import Label
+from splits.units import Label
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -35,7 +35,7 @@ class Reconstruction:
     """
 
     _puzzle: Puzzle
-    _verdict: Verdict
+    _verdict: Decision
     _found: Sequence[int]
     _allowance: Allowance
 
@@ -48,7 +48,7 @@ class Reconstruction:
     def reason(self) -> str:
         """Whether the chain is unique, or else the first split or the count that cannot be met."""
         if not self.status.solved:
-            return self._verdict.excuse or self._puzzle.explain(self._verdict.obstacle)
+            return self._verdict.why_unknown or self._puzzle.explain(self._verdict.obstacle)
         found = f"A chain of {counted(len(self._found), 'unit')} has these splits."
         if self.unique:
             return f"{found} It is unique, apart from its mirror image."
@@ -58,19 +58,19 @@ class Reconstruction:
         ]
         if len(self.stretches) > _SHOWN:
             spans.append(f"and {len(self.stretches) - _SHOWN:,} more stretches")
-        verdict = "There may be others" if self.unique is None else "There are others"
-        return f"{found} {verdict}: positions {', '.join(spans)} could be otherwise."
+        decision = "There may be others" if self.unique is None else "There are others"
+        return f"{found} {decision}: positions {', '.join(spans)} could be otherwise."
 
     @cached_property
     def chain(self) -> tuple[Label, ...]:
         """The units in order: their names if they have any, else their weights."""
-        return self._puzzle.stock.label(self._ticks)
+        return self._puzzle.units.label(self._ticks)
 
     @cached_property
     def weights(self) -> tuple[Number, ...]:
         """The weights in order."""
-        stock = self._puzzle.stock
-        numbers = {ticks: plain(ticks, stock.scale) for ticks in stock.labels}
+        units = self._puzzle.units
+        numbers = {ticks: plain(ticks, units.scale) for ticks in units.labels}
         return tuple(map(numbers.__getitem__, self._ticks))
 
     @cached_property
@@ -79,7 +79,7 @@ class Reconstruction:
         self._require_chain()
         search, found = search_chains(self._puzzle, self._verdict, self._allowance), 0
         with self._allowance.spending() as clock, suppress(OutOfTimeError, TooLargeError):
-            for step, chain in enumerate(labelled(search, self._puzzle.stock)):
+            for step, chain in enumerate(labelled(search, self._puzzle.units)):
                 found += chain is not None
                 if found > 1:
                     return False
@@ -107,7 +107,7 @@ class Reconstruction:
         """
         import pandas as pd
 
-        ticks, puzzle, scale = self._ticks, self._puzzle, self._puzzle.stock.scale
+        ticks, puzzle, scale = self._ticks, self._puzzle, self._puzzle.units.scale
         bonds, splits = [0, *accumulate(ticks)], bond_splits(ticks)
 
         def at_bonds(values: Sequence[int]) -> Any:
@@ -115,7 +115,7 @@ class Reconstruction:
             return pd.Series([*column(values, scale), None], dtype=kind)
 
         columns: dict[str, Any] = {"position": range(1, len(ticks) + 1)}
-        if puzzle.stock.named:
+        if puzzle.units.named:
             columns["name"] = self.chain
         columns["weight"] = column(ticks, scale)
         columns["start"], columns["end"] = column(bonds[:-1], scale), column(bonds[1:], scale)
@@ -150,7 +150,7 @@ class Reconstruction:
         return f"{self.status}: {self.reason}"
 
     def __repr__(self) -> str:
-        return f"<Reconstruction: {self.status}, {counted(self._puzzle.stock.size, 'unit')}>"
+        return f"<Reconstruction: {self.status}, {counted(self._puzzle.units.size, 'unit')}>"
 
     @property
     def _ticks(self) -> Sequence[int]:

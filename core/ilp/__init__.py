@@ -2,18 +2,34 @@
 
 from typing import TYPE_CHECKING
 
-from core.ilp.program import Effort, Matrix, Objection, Outcome, Program, Row, integers
+from core.ilp.program import (
+    Effort,
+    Floats,
+    Indices,
+    Integers,
+    LazyConstraint,
+    Matrix,
+    Outcome,
+    Program,
+    Row,
+    integers,
+    magnitude,
+)
 from core.lazy import exports
 
 __all__ = [
     "Effort",
+    "Floats",
+    "Indices",
+    "Integers",
+    "LazyConstraint",
     "Matrix",
-    "Objection",
     "Outcome",
     "Program",
     "Row",
     "check_solver",
     "integers",
+    "magnitude",
     "solve",
 ]
 

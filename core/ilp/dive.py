@@ -7,30 +7,32 @@ target and shrink when it does not. At a dead end some fixed units are let go ag
 
 import numpy as np
 
-from core.ilp.program import Indices, Integers, Objection, Program
+from core.ilp.program import Indices, Integers, LazyConstraint, Program
 from core.ilp.relaxation import Region, Relaxation, Vertex
 
 
 class Dive:
-    """Rounding dives on one program, each taking different turns from the last."""
+    """Rounding dives on one program, each making other random choices than the last."""
 
-    def __init__(self, program: Program, lp: Relaxation, objection: Objection | None) -> None:
-        self._program, self._lp, self._objection = program, lp, objection
+    def __init__(
+        self, program: Program, lp: Relaxation, lazy_constraint: LazyConstraint | None
+    ) -> None:
+        self._program, self._lp, self._objection = program, lp, lazy_constraint
         self._random = np.random.default_rng(0)
         matrix = program.matrix
         mixed = np.zeros(matrix.height, bool)
         mixed[matrix.rows[matrix.values < 0]] = True
         self._is_packing = ~mixed
 
-    def run(self, target: int, *, setbacks: int, settle: bool) -> Integers | None:
-        """Look for a solution that costs at most `target`, getting past `setbacks` dead ends.
+    def run(self, target: int, *, backtracks: int, settle: bool) -> Integers | None:
+        """Look for a solution that costs at most `target`, getting past `backtracks` dead ends.
 
         After that, `settle` raises the target as far as needed, where otherwise the dive fails.
         """
         lp, region = self._lp, self._lp.root
         vertex = lp.solve(region, target + 1)
         share, met = 0.25, 0
-        for _ in range(20 * (setbacks + 10) + 10 * self._program.matrix.height):
+        for _ in range(20 * (backtracks + 10) + 10 * self._program.matrix.height):
             if vertex is None:
                 break
             rows = self._objection(vertex.support) if self._objection else ()
@@ -50,14 +52,14 @@ class Dive:
                     break
             else:
                 met += 1
-                if met <= setbacks:
-                    region, vertex = self._let_go(options[0] if rows else region, target)
+                if met <= backtracks:
+                    region, vertex = self._unfix(options[0] if rows else region, target)
                 elif not settle:
                     break
                 else:
                     region, vertex = self._least_bad(options[-2:])
-                    if vertex is None and met <= setbacks + 10:
-                        region, vertex = self._let_go(options[0] if rows else region, None)
+                    if vertex is None and met <= backtracks + 10:
+                        region, vertex = self._unfix(options[0] if rows else region, None)
                     target = max(target, vertex.estimate) if vertex else target
         return None
 
@@ -88,7 +90,7 @@ class Dive:
                     room[rows[entry]] -= values[entry]
         return ranked[kept]
 
-    def _let_go(self, region: Region, target: int | None) -> tuple[Region, Vertex | None]:
+    def _unfix(self, region: Region, target: int | None) -> tuple[Region, Vertex | None]:
         """Unfix random units, more and more of them, until there is room to go on."""
         root, low = self._lp.root, region.low.copy()
         for share, units in ((0.1, 1), (0.2, 1), (0.5, 1), (1, 2), (1, 16), (1, 1024)):

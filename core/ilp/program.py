@@ -192,7 +192,7 @@ class Program:
 #: A condition that rows cannot state, such as connectivity. Given which variables are non-zero,
 #: it returns nothing if that is fine. Otherwise it returns rows, likeliest first, such that every
 #: acceptable solution meets at least one and no point with this support meets any.
-Objection: TypeAlias = Callable[[NDArray[np.bool_]], Sequence[Row]]
+LazyConstraint: TypeAlias = Callable[[NDArray[np.bool_]], Sequence[Row]]
 
 
 @dataclass(frozen=True, eq=False)

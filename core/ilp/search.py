@@ -15,7 +15,7 @@ import numpy as np
 from core.clock import Clock
 from core.ilp.certificate import Multipliers, tighten
 from core.ilp.dive import Dive
-from core.ilp.program import Effort, Integers, Objection, Outcome, Program, dot
+from core.ilp.program import Effort, Integers, LazyConstraint, Outcome, Program, dot
 from core.ilp.relaxation import Region, Relaxation, Vertex
 from core.result import Status
 
@@ -43,9 +43,9 @@ class Search:
     """The state of one solve: the best solution, the open regions, and a warm relaxation."""
 
     def __init__(
-        self, program: Program, clock: Clock, objection: Objection | None, effort: Effort
+        self, program: Program, clock: Clock, lazy_constraint: LazyConstraint | None, effort: Effort
     ) -> None:
-        self.program, self.objection, self.effort = program, objection, effort
+        self.program, self.lazy_constraint, self.effort = program, lazy_constraint, effort
         self.best: Integers | None = None
         self._clock = clock
         cheap = np.where(program.cost > 0, program.low, program.high)
@@ -59,7 +59,7 @@ class Search:
         is_empty = np.any(program.low > program.high) or np.any(program.row_low > program.row_high)
         self._open = [] if is_empty else [_Node(self._floor, next(self._ages), None)]
         self._lp = Relaxation(program, clock, effort.seeds)
-        self._dive = Dive(program, self._lp, objection)
+        self._dive = Dive(program, self._lp, lazy_constraint)
         self._relaxed: dict[int, float] = {}
 
     @property
@@ -82,8 +82,12 @@ class Search:
         return Outcome(status, self.best, self.cutoff, self.bound, self._relaxed)
 
     def offer(self, x: Integers | None) -> bool:
-        """Keep `x` if it passes the exact check and improves on the best. The only way in."""
-        if x is None or not self.program.admits(x) or (self.objection and self.objection(x != 0)):
+        """Keep `x` if it passes the exact check and improves on the best."""
+        if (
+            x is None
+            or not self.program.admits(x)
+            or (self.lazy_constraint and self.lazy_constraint(x != 0))
+        ):
             return False
         value = dot(self.program.cost, x)
         if value < self.cutoff:
@@ -105,14 +109,14 @@ class Search:
             for column, part in zip(vertex.fractional.tolist(), vertex.parts, strict=True):
                 self._relaxed[column] += part
 
-    def dive(self, setbacks: int) -> None:
+    def dive(self, backtracks: int) -> None:
         """Try to meet the bound by rounding; with no solution yet, settle for less."""
         target = min(self.bound + self.effort.slack, self.cutoff - 1)
-        self.offer(self._dive.run(target, setbacks=setbacks, settle=self.best is None))
+        self.offer(self._dive.run(target, backtracks=backtracks, settle=self.best is None))
         halfway = (self.bound + self.cutoff) // 2
         if not self.finished and self.best is not None and halfway > target:
             self.offer(
-                self._dive.run(min(halfway, self.cutoff - 1), setbacks=setbacks, settle=False)
+                self._dive.run(min(halfway, self.cutoff - 1), backtracks=backtracks, settle=False)
             )
 
     def tightened(self, worst: int) -> Program:
@@ -152,7 +156,7 @@ class Search:
         self, above: _Change | None, region: Region, vertex: Vertex | None
     ) -> Iterator[_Change]:
         """Regions that together hold every solution in `region`, likeliest first."""
-        rows = self.objection(vertex.support) if vertex and self.objection else ()
+        rows = self.lazy_constraint(vertex.support) if vertex and self.lazy_constraint else ()
         cuts = [self._lp.add_cut(row) for row in rows]
         if cuts and not set(cuts) & set(region.cuts):
             yield from (_Change(above, cut=cut) for cut in cuts)

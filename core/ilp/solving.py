@@ -13,15 +13,15 @@ import numpy as np
 
 from core.clock import Clock, OutOfTimeError
 from core.ilp.backends import EMBEDDED, propose
-from core.ilp.lattice import MOST_DIMENSIONS
-from core.ilp.lattice_program import reformulate
-from core.ilp.lattice_search import LatticeSearch
-from core.ilp.program import Effort, Integers, Objection, Outcome, Program, magnitude
+from core.ilp.lattice.basis import MOST_DIMENSIONS
+from core.ilp.lattice.program import reformulate
+from core.ilp.lattice.search import LatticeSearch
+from core.ilp.program import Effort, Integers, LazyConstraint, Outcome, Program, magnitude
 from core.ilp.search import Search
 
 _FULL_EFFORT = Effort()
 _FIRST_ROUND_WITH_HIGHS = 4
-_MOST_CONSULTATIONS = 10
+_MOST_SOLVER_CALLS = 10
 _LARGE_COEFFICIENT = 1000
 _FEW_VARIABLES = 300
 _LATTICE_WORK = 20_000  # Microseconds in the first round, roughly.
@@ -34,11 +34,11 @@ def solve(
     clock: Clock,
     solver: str = "auto",
     *,
-    objection: Objection | None = None,
+    lazy_constraint: LazyConstraint | None = None,
     hint: Integers | None = None,
     effort: Effort = _FULL_EFFORT,
 ) -> Outcome:
-    """Find the best solution that `objection` accepts, and prove it best, as time allows.
+    """Find the best solution that meets `lazy_constraint`, and prove it best, as time allows.
 
     A named `solver` goes first. What it returns is one more candidate for the exact check, and
     what it claims is ignored: bounds and infeasibility always come from the exact searches.
@@ -48,12 +48,12 @@ def solve(
     >>> solve(change, Clock.start(10)).x.tolist()
     [3, 2]
     """
-    search = Search(program, clock, objection, effort)
+    search = Search(program, clock, lazy_constraint, effort)
     search.offer(hint)
     lattices = _Lattices(search, clock)
     with suppress(OutOfTimeError):
         if solver not in EMBEDDED and effort.rounds != 0 and not search.finished:
-            _consult(search, program, solver, clock.share(1 / 3), nodes=None)
+            _ask_solver(search, program, solver, clock.share(1 / 3), nodes=None)
         if effort.rounds != 0 and _suits_a_lattice(program):
             lattices.advance(search.cutoff - 1, _LATTICE_WORK, narrowing=False)
         if not search.finished:
@@ -73,12 +73,12 @@ def _search_round(search: Search, lattices: "_Lattices", clock: Clock, level: in
     if level == 2 and search.program.matrix.width <= _FEW_VARIABLES:
         search.branch(nodes=100)  # Where a dive has missed the bound, the bound is often wrong.
     if not search.finished:
-        search.dive(setbacks=4 * size)
+        search.dive(backtracks=4 * size)
     if level > 1:
         search.branch(nodes=25 * size**2)
     if level >= _FIRST_ROUND_WITH_HIGHS and not search.finished:
         narrowed = search.tightened(search.cutoff - 1)
-        _consult(search, narrowed, "highs", clock.share(1 / 3), nodes=20 * size**2)
+        _ask_solver(search, narrowed, "highs", clock.share(1 / 3), nodes=20 * size**2)
 
 
 class _Lattices:
@@ -105,7 +105,7 @@ class _Lattices:
             program = search.tightened(worst) if narrowing else search.program
             fits = _open_variables(program) <= _MOST_VARIABLES_TO_ELIMINATE
             self._within[worst] = (
-                LatticeSearch(program, self._clock, search.objection) if fits else None
+                LatticeSearch(program, self._clock, search.lazy_constraint) if fits else None
             )
         if (lattice := self._within[worst]) is None:
             return
@@ -132,14 +132,16 @@ def _suits_a_lattice(program: Program) -> bool:
     )
 
 
-def _consult(
+def _ask_solver(
     search: Search, program: Program, solver: str, clock: Clock, nodes: int | None
 ) -> None:
-    """Ask an outside solver, and ask again with the likeliest remedy for each objection."""
-    for _ in range(_MOST_CONSULTATIONS):
+    """Ask an outside solver, and again with a new row whenever it breaks the lazy constraint."""
+    for _ in range(_MOST_SOLVER_CALLS):
         if (x := _proposal(program, solver, clock, nodes)) is None or search.offer(x):
             return
-        rows = search.objection(x != 0) if search.objection and program.admits(x) else ()
+        rows = (
+            search.lazy_constraint(x != 0) if search.lazy_constraint and program.admits(x) else ()
+        )
         if not rows:
             return
         program = program.with_rows(rows[:1])

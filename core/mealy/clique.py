@@ -16,8 +16,8 @@ from itertools import permutations
 from typing import TypeAlias
 
 from core.errors import InputError
-from core.mealy.machine import MealyMachine, Transition
-from core.mealy.run import Run
+from core.mealy.machine import MealyMachine
+from core.mealy.run import Run, Transition
 
 _Between: TypeAlias = defaultdict[frozenset[int], list[frozenset[Hashable]]]
 
@@ -62,7 +62,7 @@ def clique_instance(
 
     Examples
     --------
-    >>> from core.mealy.given import given_word
+    >>> from core.mealy.given.solving import given_word
     >>> hard = clique_instance(["ab", "cd", "ef"], ["ac", "ae", "bc", "bf", "cf", "de"])
     >>> hard.clique(given_word(hard.machine, hard.word, hard.census).solution)
     ('b', 'c', 'f')

@@ -1,27 +1,20 @@
 """The nondeterministic Mealy machine of the paper, with optional final states."""
 
 import warnings
-from collections.abc import Hashable, Iterable, Mapping, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from core.errors import InputError
+from core.mealy.census import Census, meets
+from core.mealy.formats import Description
+from core.mealy.run import Run, Transition
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from core.mealy.run import Run
     from core.tables import ReadOptions, Source
-
-
-class Transition(NamedTuple):
-    """One move of a machine. ``None`` is the empty letter."""
-
-    source: Hashable
-    reads: Hashable
-    writes: Hashable
-    target: Hashable
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -102,12 +95,9 @@ class MealyMachine:
         >>> MealyMachine.from_dot(dot).transitions
         (Transition(source='off', reads='press', writes='light', target='on'),)
         """
-        from core.mealy.dot import read_dot
+        from core.mealy.formats.dot import read_dot
 
-        machine, notes = read_dot(path, start, final, encoding)
-        for note in notes:
-            warnings.warn(note, stacklevel=2)
-        return machine
+        return described(read_dot(path, start, final, encoding), _warn)
 
     @staticmethod
     def from_table(
@@ -138,14 +128,11 @@ class MealyMachine:
         >>> MealyMachine.from_table(b"source,reads,writes,target\noff,press,,on\n").transitions
         (Transition(source='off', reads='press', writes=None, target='on'),)
         """
-        from core.mealy.table import read_transitions
+        from core.mealy.formats.table import read_transitions
 
-        tabled = read_transitions(table, start, final, reading)
-        for note in tabled.notes:
-            warnings.warn(note, stacklevel=2)
-        return tabled.machine
+        return described(read_transitions(table, start, final, reading), _warn)
 
-    def to_dot(self, run: "Run | None" = None) -> str:
+    def to_dot(self, run: Run | None = None) -> str:
         """The machine as Graphviz text, which `from_dot` reads back with every name a string.
 
         Parameters
@@ -158,9 +145,13 @@ class MealyMachine:
         >>> print(MealyMachine([(0, "a", None, 0)], start=0).to_dot().splitlines()[-2])
           "0" -> "0" [label="a / ε"];
         """
-        from core.mealy.dot import write_dot
+        from core.mealy.formats.dot import write_dot
 
-        return write_dot(self, run)
+        if not isinstance(run, Run | None) or (
+            run and not set(run.counts) <= set(self.transitions)
+        ):
+            raise InputError(f"run: {run!r} is not a run of this machine")
+        return write_dot(self.states, self.transitions, self.final, run)
 
     @cached_property
     def states(self) -> tuple[Hashable, ...]:
@@ -177,6 +168,40 @@ class MealyMachine:
             f"<MealyMachine: {len(self.states)} states, {len(self.transitions)} transitions, "
             f"start {self.start!r}>"
         )
+
+
+def described(description: Description, tell: Callable[[str], object]) -> MealyMachine:
+    """Validate the machine that a file describes, and `tell` the notes on its reading."""
+    name, transitions, start, final, notes, _ = description
+    try:
+        machine = MealyMachine(transitions, start, final)
+    except InputError as error:
+        raise InputError(f"{name}: {error}") from None
+    for note in notes:
+        tell(note)
+    return machine
+
+
+def check_run(run: Run, machine: MealyMachine, census: Census) -> None:
+    """Raise `AssertionError` unless `run` is an accepted run of `machine` that meets `census`."""
+    known = set(machine.transitions)
+    state = machine.start
+    for transitions, repeats in run.segments:
+        entry = state
+        for transition in transitions:
+            if transition not in known or transition.source != state:
+                raise AssertionError(f"{transition} cannot be taken in state {state!r}")
+            state = transition.target
+        if repeats < 1 or (repeats > 1 and state != entry):
+            raise AssertionError(f"the segment from {entry!r} cannot run {repeats} times")
+    if not machine.accepts(state):
+        raise AssertionError(f"the run ends in {state!r}, which is not final")
+    if not meets(run.written, census):
+        raise AssertionError("the run does not meet the census")
+
+
+def _warn(note: str) -> None:
+    warnings.warn(note, stacklevel=4)
 
 
 def _transition(position: int, row: Iterable[Hashable]) -> Transition:

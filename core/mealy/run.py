@@ -4,10 +4,18 @@ from collections import Counter
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
-from core.mealy.census import Census, meets
-from core.mealy.machine import MealyMachine, Transition
 from core.numbers.multiset import spell
+
+
+class Transition(NamedTuple):
+    """One move of a machine. ``None`` is the empty letter."""
+
+    source: Hashable
+    reads: Hashable
+    writes: Hashable
+    target: Hashable
 
 
 @dataclass(frozen=True, repr=False)
@@ -59,21 +67,3 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run: {spell(self.length)} transitions in {len(self.segments):,} segments>"
-
-
-def check_run(run: Run, machine: MealyMachine, census: Census) -> None:
-    """Raise `AssertionError` unless `run` is an accepted run of `machine` that meets `census`."""
-    known = set(machine.transitions)
-    state = machine.start
-    for transitions, repeats in run.segments:
-        entry = state
-        for transition in transitions:
-            if transition not in known or transition.source != state:
-                raise AssertionError(f"{transition} cannot be taken in state {state!r}")
-            state = transition.target
-        if repeats < 1 or (repeats > 1 and state != entry):
-            raise AssertionError(f"the segment from {entry!r} cannot run {repeats} times")
-    if not machine.accepts(state):
-        raise AssertionError(f"the run ends in {state!r}, which is not final")
-    if not meets(run.written, census):
-        raise AssertionError("the run does not meet the census")

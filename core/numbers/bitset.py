@@ -18,9 +18,9 @@ _MOST_BITS = 6 * 10**9  # Held at once.
 
 def bitset_work(knapsack: Knapsack) -> float:
     """About how many microseconds `by_bitset` takes; infinity if it needs too much memory."""
-    most = 2 * max(knapsack.stock)
+    most = 2 * max(knapsack.supply)
     width = min(knapsack.high, most * most // 2)
-    moves = sum(min(count, most).bit_length() for count in knapsack.stock.values())
+    moves = sum(min(count, most).bit_length() for count in knapsack.supply.values())
     if width * (3 * math.isqrt(moves) + 4) > _MOST_BITS:
         return math.inf
     return 2 * moves * (1 + width / _BITS_PER_MICROSECOND)
@@ -33,12 +33,12 @@ def by_bitset(knapsack: Knapsack, clock: Clock) -> Choice:
     {10: 999999999, 6: 2}
     """
     choice = Counter(knapsack.greedy())
-    largest, start = max(knapsack.stock), total(choice)
+    largest, start = max(knapsack.supply), total(choice)
     below = min(start, 2 * largest**2)
     top = below + knapsack.high - start
     # Copies leave before any come in, so that no sum on the way passes the top.
     moves = [(v, -n) for v, taken in choice.items() for n in bundles(min(taken, 2 * largest))]
-    for value, count in knapsack.stock.items():
+    for value, count in knapsack.supply.items():
         moves += [(value, n) for n in bundles(min(count - choice[value], 2 * largest))]
     shifts = [value * copies for value, copies in moves]
     window = (2 << top) - 1

@@ -15,8 +15,8 @@ from itertools import count, cycle
 
 from core import ilp
 from core.clock import Clock, OutOfTimeError
-from core.ilp.lattice import MOST_DIMENSIONS
-from core.ilp.lattice_search import LatticeSearch
+from core.ilp.lattice.basis import MOST_DIMENSIONS
+from core.ilp.lattice.search import LatticeSearch
 from core.ilp.program import Integers
 from core.numbers.bitset import bitset_work, by_bitset
 from core.numbers.halves import by_halves, halves_reach
@@ -46,22 +46,28 @@ def fill(knapsacks: Sequence[Knapsack], solver: str, clock: Clock) -> Filling:
     >>> fill([Knapsack.of({7: 9, 10: 9}, 0, 25)], "auto", Clock.start(None)).choice
     {10: 1, 7: 2}
     """
-    races = [_Race(knapsack, clock) for knapsack in knapsacks]
+    incumbents = [_Incumbent(knapsack, clock) for knapsack in knapsacks]
     with suppress(OutOfTimeError):
-        for race, turns in cycle([(race, race.turns(solver)) for race in races]):
-            room, winner = min((race.room, place) for place, race in enumerate(races))
-            for place, other in enumerate(races) if isinstance(room, int) else ():
+        for incumbent, turns in cycle(
+            [(incumbent, incumbent.turns(solver)) for incumbent in incumbents]
+        ):
+            room, winner = min(
+                (incumbent.room, place) for place, incumbent in enumerate(incumbents)
+            )
+            for place, other in enumerate(incumbents) if isinstance(room, int) else ():
                 other.leave_at_most(int(room) - (place >= winner or room == 0))
-            if all(race.finished for race in races):
+            if all(incumbent.finished for incumbent in incumbents):
                 break
-            if not race.finished:
+            if not incumbent.finished:
                 clock.check()
                 next(turns)
-    leader = min(races, key=lambda race: race.room)
-    return Filling(leader.choice(), leader.given, all(race.finished for race in races))
+    leader = min(incumbents, key=lambda incumbent: incumbent.room)
+    return Filling(
+        leader.choice(), leader.given, all(incumbent.finished for incumbent in incumbents)
+    )
 
 
-class _Race:
+class _Incumbent:
     """One knapsack's best choice so far, and what is left to look for.
 
     `_wanted` holds the better sums, in a knapsack from which forced choices and any common divisor
@@ -73,7 +79,7 @@ class _Race:
         #: How far the best choice stays below the limit.
         self.room: int | float = math.inf
         self._forced, rest = given.without_forced()
-        self._unit, self._space = math.gcd(*rest.stock) or 1, rest.high
+        self._unit, self._space = math.gcd(*rest.supply) or 1, rest.high
         self._wanted = capped_by_residues(rest.divided(self._unit).capped())
         self._best: Choice | None = None
         self._lattice: LatticeSearch | None = None
@@ -102,7 +108,7 @@ class _Race:
             self._offer(_choice(self._wanted, outcome.x))
             yield
         for level in count():
-            work = min((_FIRST_WORK + len(self._wanted.stock)) * 4**level, _MOST_WORK)
+            work = min((_FIRST_WORK + len(self._wanted.supply)) * 4**level, _MOST_WORK)
             for method in (self._enumerate, self._difference, self._reduce_core, self._reduce):
                 method(work)
                 yield
@@ -121,7 +127,7 @@ class _Race:
             self._rule_out_above(total(choice))
 
     def _difference(self, work: float) -> None:
-        values, size = list(self._wanted.stock), halves_reach(self._wanted, work)
+        values, size = list(self._wanted.supply), halves_reach(self._wanted, work)
         if len(values) > size:
             core = dict.fromkeys(self._chance.sample(values, min(len(values), int(work / 5))), 1)
             exact = partial(_enumerated, work=work, clock=self._clock)
@@ -130,17 +136,17 @@ class _Race:
 
     def _reduce_core(self, work: float) -> None:
         """Search the lattice of as few values as should reach every sum near their middle."""
-        stock, core, bits = self._wanted.stock, {}, 0.0
-        for value in sorted(stock, key=lambda v: self._chance.random() - stock[v].bit_length()):
-            core[value], bits = stock[value], bits + math.log2(stock[value] + 1)
-            if len(core) > min(len(stock) * 3 / 4, MOST_DIMENSIONS / 2):
+        supply, core, bits = self._wanted.supply, {}, 0.0
+        for value in sorted(supply, key=lambda v: self._chance.random() - supply[v].bit_length()):
+            core[value], bits = supply[value], bits + math.log2(supply[value] + 1)
+            if len(core) > min(len(supply) * 3 / 4, MOST_DIMENSIONS / 2):
                 return
             if bits > math.log2(total(core)) + len(core) / 4 + math.log2(work):
                 break
         self._offer(around_core(self._wanted, core, partial(_hit, work=work, clock=self._clock)))
 
     def _reduce(self, work: float) -> None:
-        wanted, size = self._wanted, len(self._wanted.stock)
+        wanted, size = self._wanted, len(self._wanted.supply)
         if size > MOST_DIMENSIONS or work < 2 * size**2:
             return
         search = self._lattice = self._lattice or LatticeSearch(_program(wanted), self._clock)
@@ -154,7 +160,7 @@ class _Race:
 
 def _enumerated(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:
     if knapsack.total <= knapsack.high:
-        return dict(knapsack.stock)
+        return dict(knapsack.supply)
     if bitset_work(knapsack) <= work:
         return by_bitset(knapsack, clock)
     choice = by_halves(knapsack, work, clock)
@@ -171,9 +177,9 @@ def _hit(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:
 
 def _program(knapsack: Knapsack) -> ilp.Program:
     """The paper's program: a variable for each distinct value."""
-    row = ilp.Row.of(dict(enumerate(knapsack.stock)), knapsack.low, knapsack.high)
-    return ilp.Program.of([0] * len(knapsack.stock), knapsack.stock.values(), [row], -row.values)
+    row = ilp.Row.of(dict(enumerate(knapsack.supply)), knapsack.low, knapsack.high)
+    return ilp.Program.of([0] * len(knapsack.supply), knapsack.supply.values(), [row], -row.values)
 
 
 def _choice(knapsack: Knapsack, x: Integers | None) -> Choice | None:
-    return None if x is None else dict(zip(knapsack.stock, x.tolist(), strict=True))
+    return None if x is None else dict(zip(knapsack.supply, x.tolist(), strict=True))

@@ -32,15 +32,15 @@ def by_halves(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:
     >>> by_halves(Knapsack.of({700: 1, 500: 2, 310: 1}, 0, 1400), 100, Clock.start(None))
     {500: 2, 310: 1}
     """
-    stock, high = knapsack.stock, knapsack.high
+    supply, high = knapsack.supply, knapsack.high
     longest, rounds = _capacity(knapsack, work)
-    bits = sum(math.log2(count + 1) for count in stock.values())
-    unpruned = sum(math.log2(min(n, high // (v * len(stock))) + 1) for v, n in stock.items())
+    bits = sum(math.log2(count + 1) for count in supply.values())
+    unpruned = sum(math.log2(min(n, high // (v * len(supply))) + 1) for v, n in supply.items())
     if unpruned > math.log2(longest**2 * rounds):
         return None
     left, right, rest = lists = [_Sums(high, clock) for _ in range(3)]
     enough = 2 ** min(bits / 2, 60)
-    for value, count in stock.items():
+    for value, count in supply.items():
         for copies in bundles(count):
             if not (
                 (len(left.sums) < enough and left.add(value, copies, longest))

@@ -13,34 +13,34 @@ Choice: TypeAlias = dict[int, int]
 
 @dataclass(frozen=True, eq=False)
 class Knapsack:
-    """Choose from `stock` the largest sum from `low` to `high`.
+    """Choose from `supply` the largest sum from `low` to `high`.
 
-    The values of `stock` are positive and listed in descending order.
+    The values of `supply` are positive and listed in descending order.
     """
 
-    stock: Mapping[int, int]
+    supply: Mapping[int, int]
     low: int
     high: int
 
     @classmethod
-    def of(cls, stock: Mapping[int, int], low: int, high: int) -> "Knapsack":
-        """Sort the stock and drop the copies that cannot fit.
+    def of(cls, supply: Mapping[int, int], low: int, high: int) -> "Knapsack":
+        """Sort the supply and drop the copies that cannot fit.
 
-        >>> Knapsack.of({3: 100, 20: 1, 5: 1}, 0, 10).stock
+        >>> Knapsack.of({3: 100, 20: 1, 5: 1}, 0, 10).supply
         {5: 1, 3: 3}
         """
-        items = ((value, stock[value]) for value in sorted(stock, reverse=True))
+        items = ((value, supply[value]) for value in sorted(supply, reverse=True))
         kept = {v: n if v * n <= high else high // v for v, n in items if n and 0 < v <= high}
         return cls(kept, low, high)
 
     @cached_property
     def total(self) -> int:
-        return total(self.stock)
+        return total(self.supply)
 
     def greedy(self) -> Choice:
         """Take all that fits, the largest values first."""
         choice, room = {}, self.high
-        for value, count in self.stock.items():
+        for value, count in self.supply.items():
             if value <= room:
                 choice[value] = copies = min(count, room // value)
                 room -= value * copies
@@ -49,7 +49,7 @@ class Knapsack:
     def without_forced(self) -> tuple[Choice, "Knapsack"]:
         """Settle the largest values while fewer copies than fit could not be made up for."""
         forced, low, high, smaller = {}, self.low, self.high, self.total
-        for value, copies in self.stock.items():
+        for value, copies in self.supply.items():
             smaller -= value * copies
             fitting = min(copies, high // value)
             if fitting and smaller > value and (fitting - 1) * value + smaller >= low:
@@ -58,26 +58,26 @@ class Knapsack:
             low, high = low - value * fitting, high - value * fitting
         if not forced:
             return forced, self
-        rest = {value: copies for value, copies in self.stock.items() if value not in forced}
+        rest = {value: copies for value, copies in self.supply.items() if value not in forced}
         return forced, Knapsack.of(rest, max(low, 0), high)
 
     def divided(self, unit: int) -> "Knapsack":
         """The same knapsack, measured in a common divisor of the values."""
         if unit == 1:
             return self
-        stock = {value // unit: copies for value, copies in self.stock.items()}
-        return Knapsack(stock, -(-self.low // unit), self.high // unit)
+        supply = {value // unit: copies for value, copies in self.supply.items()}
+        return Knapsack(supply, -(-self.low // unit), self.high // unit)
 
     def capped(self) -> "Knapsack":
         """No sum passes that of the largest items, as many as there is room for of the smallest."""
         items, room = 0, self.high
-        for value, copies in reversed([*self.stock.items()]):
+        for value, copies in reversed([*self.supply.items()]):
             if value > room:
                 break
             items += (fitting := min(copies, room // value))
             room -= value * fitting
         most = 0
-        for value, copies in self.stock.items():
+        for value, copies in self.supply.items():
             most, items = most + value * min(copies, items), items - copies
             if items <= 0 or most >= self.high:
                 break

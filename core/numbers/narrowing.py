@@ -18,7 +18,7 @@ Method: TypeAlias = Callable[[Knapsack], Choice | None]
 
 def around_core(knapsack: Knapsack, core: Mapping[int, int], method: Method) -> Choice | None:
     """Choose greedily outside `core`, so as to leave `method` about half of the core's sum."""
-    outside = {value: count - core.get(value, 0) for value, count in knapsack.stock.items()}
+    outside = {value: count - core.get(value, 0) for value, count in knapsack.supply.items()}
     settled = Knapsack.of(outside, 0, max(0, knapsack.high - total(core) // 2)).greedy()
     spent = total(settled)
     found = method(Knapsack.of(core, max(0, knapsack.low - spent), knapsack.high - spent))
@@ -34,7 +34,7 @@ def by_differencing(knapsack: Knapsack, size: int, method: Method, clock: Clock)
     """
     # An item is a tree: taking it takes its first part and leaves its second, and the reverse.
     parts: list[tuple[int, int]] = []
-    values = list(knapsack.stock)
+    values = list(knapsack.supply)
     heap = [(-value, item) for item, value in enumerate(values)]
     taken, target, whole = set(), knapsack.high, sum(values)
     while len(heap) > size:

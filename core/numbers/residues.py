@@ -21,7 +21,7 @@ def capped_by_residues(knapsack: Knapsack) -> Knapsack:
     >>> capped_by_residues(Knapsack.of({7: 2} | {100 * k: 1 for k in range(1, 30)}, 0, 9950)).high
     9914
     """
-    values = list(knapsack.stock)
+    values = list(knapsack.supply)
     starts = range(0, min(len(values) - _GROUP, _GROUP * _SAMPLES), _GROUP)
     divisors = Counter(math.gcd(*values[start : start + _GROUP]) for start in starts)
     high = knapsack.high
@@ -34,7 +34,7 @@ def capped_by_residues(knapsack: Knapsack) -> Knapsack:
 def _remainders(knapsack: Knapsack, divisor: int) -> set[int] | None:
     """The remainders of all sums; ``None`` if that is every one, or too many to list."""
     reached, work = {0}, 0
-    for value, count in knapsack.stock.items():
+    for value, count in knapsack.supply.items():
         for copies in bundles(min(count, divisor)) if value % divisor else ():
             reached |= {(remainder + value * copies) % divisor for remainder in reached}
             if (work := work + len(reached)) > _MOST_WORK or len(reached) == divisor:

@@ -112,7 +112,7 @@ def partition(
         return Result(Status.INFEASIBLE, f"The total, {spell(whole)}, is odd.")
     signless = _Signless.of(multiset)
     half = whole // 2 + signless.offset
-    filling = fill([Knapsack.of(signless.stock, 0 if closest else half, half)], solver, clock)
+    filling = fill([Knapsack.of(signless.supply, 0 if closest else half, half)], solver, clock)
     if filling.choice is None:
         if filling.proven:
             return Result(
@@ -140,22 +140,22 @@ class _Signless:
     """A multiset without signs: take all negative items, so that *leaving* one adds to the sum."""
 
     multiset: Counter[int]
-    stock: Counter[int]
+    supply: Counter[int]
     #: How much larger each sum is without signs.
     offset: int
 
     @classmethod
     def of(cls, multiset: Counter[int]) -> "_Signless":
-        stock = Counter({value: count for value, count in multiset.items() if value > 0})
+        supply = Counter({value: count for value, count in multiset.items() if value > 0})
         negatives = {-value: count for value, count in multiset.items() if value < 0}
-        stock.update(negatives)
-        return cls(multiset, stock, total(negatives))
+        supply.update(negatives)
+        return cls(multiset, supply, total(negatives))
 
     def subset(self, choice: Choice) -> Counter[int]:
-        """The user's items for a choice from the stock, checked against what there is."""
+        """The user's items for a choice from the supply, checked against what there is."""
         subset = Counter({value: count for value, count in self.multiset.items() if value < 0})
         for value, copies in choice.items():
-            if not 0 <= copies <= self.stock[value]:
+            if not 0 <= copies <= self.supply[value]:
                 raise AssertionError(f"there are not {copies} copies of {value}")
             left_out = min(copies, subset[-value])
             subset[-value] -= left_out
@@ -168,20 +168,20 @@ def _nearest(
 ) -> tuple[Counter[int] | None, bool]:
     """The subset for `target` or, if `closest`, the nearest to it; and whether that is proven."""
     signless = _Signless.of(multiset)
-    stock, goal = signless.stock, target + signless.offset
-    rest = total(stock) - goal
+    supply, goal = signless.supply, target + signless.offset
+    rest = total(supply) - goal
     # A sum just above the goal leaves out a sum just below the rest.
     sides = {False: goal, True: rest}
     if not closest:
         sides.pop(goal <= rest)  # Choosing the smaller of the two is less work.
     knapsacks = {
-        Knapsack.of(stock, 0 if closest else max(high, 0), high): is_left_out
+        Knapsack.of(supply, 0 if closest else max(high, 0), high): is_left_out
         for is_left_out, high in sides.items()
     }
     filling = fill([*knapsacks], solver, clock)
     if filling.choice is None:
         return None, filling.proven
-    choice = stock - Counter(filling.choice) if knapsacks[filling.knapsack] else filling.choice
+    choice = supply - Counter(filling.choice) if knapsacks[filling.knapsack] else filling.choice
     subset = signless.subset(choice)
     if not closest and total(subset) != target:
         raise AssertionError("the subset misses the target")

@@ -23,9 +23,9 @@ def wheel_work(knapsack: Knapsack) -> float:
     if (modulus := _modulus(knapsack)) is None or knapsack.high >= 2**62:
         return math.inf
     size = modulus * _dtype(knapsack).itemsize
-    if size * (len(knapsack.stock) + 4) > _MOST_BYTES:
+    if size * (len(knapsack.supply) + 4) > _MOST_BYTES:
         return math.inf
-    turns = sum(min(count, modulus).bit_length() + 2 for count in knapsack.stock.values())
+    turns = sum(min(count, modulus).bit_length() + 2 for count in knapsack.supply.values())
     return turns * (3 + size / _BYTES_PER_MICROSECOND)
 
 
@@ -40,7 +40,7 @@ def by_wheel(knapsack: Knapsack, clock: Clock) -> Choice:
     # More copies than these would only come round to a remainder that fewer have reached.
     others = {
         value: min(count, high // value, modulus // math.gcd(modulus, value) - 1)
-        for value, count in knapsack.stock.items()
+        for value, count in knapsack.supply.items()
     }
     least = np.full(modulus, high + 1, _dtype(knapsack))
     least[0], tables = 0, []
@@ -75,7 +75,7 @@ def _turned(table: NDArray[Any], value: int, count: int) -> NDArray[Any]:
 
 def _modulus(knapsack: Knapsack) -> int | None:
     """The smallest value that has enough copies to fill the knapsack alone."""
-    return min((v for v, n in knapsack.stock.items() if n >= knapsack.high // v), default=None)
+    return min((v for v, n in knapsack.supply.items() if n >= knapsack.high // v), default=None)
 
 
 def _dtype(knapsack: Knapsack) -> np.dtype[Any]:

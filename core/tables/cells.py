@@ -23,7 +23,7 @@ _REPORTED = 20
 
 @dataclass(frozen=True, eq=False)
 class Parsed(Generic[T_co]):
-    """A parsed column that may still hold bad cells. `accept` leads to its values."""
+    """A parsed column that may still hold bad cells. `accept` gives its values."""
 
     position: int | None
     cells: Column[object]

@@ -2,7 +2,7 @@
 
 import math
 import re
-from decimal import Context, Decimal
+from decimal import MAX_EMAX, MIN_EMIN, ROUND_HALF_EVEN, Context, Decimal
 from fractions import Fraction
 from numbers import Integral, Rational, Real
 
@@ -67,6 +67,23 @@ def exact_integer(value: object, place: str, minimum: int | None = None) -> int:
     return number.numerator
 
 
+def decimals(digits: int) -> Context:
+    """Decimal arithmetic that takes no setting from the caller's context, and traps nothing."""
+    return Context(digits, ROUND_HALF_EVEN, MIN_EMIN, MAX_EMAX, 1, 0, [], [])
+
+
+def rounded_float(number: Fraction, *, up: bool) -> float:
+    """The nearest float that prints as at least, or at most, `number`.
+
+    >>> rounded_float(Fraction(1, 3), up=True), rounded_float(Fraction(3, 10), up=True)
+    (0.33333333333333337, 0.3)
+    """
+    near, sign = float(number), 1 if up else -1
+    top, bottom = Decimal(repr(near)).as_integer_ratio()
+    is_short = sign * (number.numerator * bottom - top * number.denominator) > 0
+    return math.nextafter(near, sign * math.inf) if is_short else near
+
+
 def show(number: Fraction | float, digits: int = 10) -> str:
     """A number for people: integers in full, anything else to `digits` significant digits.
 
@@ -77,12 +94,12 @@ def show(number: Fraction | float, digits: int = 10) -> str:
         return str(number)
     top, bottom = map(int, Fraction(number).as_integer_ratio())
     whole_digits = Decimal(top // bottom).adjusted() + 1
-    context = Context(prec=max(digits, whole_digits))
+    context = decimals(max(digits, whole_digits))
     rounded = context.divide(top, bottom).normalize(context)
     return (
         f"{rounded:,f}"
         if -7 < rounded.adjusted() < 40
-        else f"{rounded.normalize(Context(digits)):e}"
+        else f"{rounded.normalize(decimals(digits)):e}"
     )
 
 

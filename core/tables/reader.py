@@ -1,4 +1,4 @@
-"""The door through which every table comes in."""
+"""Reads a table from any source, in whichever format its content shows."""
 
 from collections.abc import Iterable
 from dataclasses import replace

@@ -4,12 +4,13 @@ import json
 import math
 from collections.abc import Mapping
 from datetime import date, time, timedelta
-from decimal import Context, Decimal, Inexact
+from decimal import Decimal, Inexact
 from fractions import Fraction
 
 import numpy as np
 import pandas as pd
 
+from core.tables.exact import decimals
 from core.tables.limits import DIGITS
 
 
@@ -20,11 +21,10 @@ def cell_text(cell: object) -> str:
     if isinstance(cell, float):
         return "" if math.isnan(cell) else float.__repr__(cell).removesuffix(".0")
     if isinstance(cell, Fraction):
-        try:
-            exact = Context(prec=2 * DIGITS, traps=[Inexact])
-            return f"{exact.divide(cell.numerator, cell.denominator):f}"
-        except Inexact:
-            return str(cell)
+        context = decimals(2 * DIGITS)
+        quotient = context.divide(cell.numerator, cell.denominator)
+        if not context.flags[Inexact]:
+            return f"{quotient:f}"
     return str(cell)
 
 
@@ -39,7 +39,7 @@ def json_text(value: object) -> str:
         return cell_text(value) if math.isfinite(value) else "null"
     if isinstance(value, Fraction):
         text = cell_text(value)
-        return str(Context(prec=17).divide(*value.as_integer_ratio())) if "/" in text else text
+        return str(decimals(17).divide(*value.as_integer_ratio())) if "/" in text else text
     if isinstance(value, date | time):
         return json_text(value.isoformat())
     if isinstance(value, timedelta):

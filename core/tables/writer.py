@@ -9,7 +9,6 @@ import pandas as pd
 
 from core.tables.csv_writer import csv_header, csv_rows
 from core.tables.output import Target, replacing, write_text
-from core.tables.spelling import cell_text as cell_text
 from core.tables.spelling import json_text
 from core.tables.table import distinct
 

@@ -13,7 +13,7 @@ from dashboards.files import File
 from dashboards.tasks.chains import Chains, Order, Play, Reconstruct
 from dashboards.widgets import layout, messages, results, solving, uploads
 from dashboards.widgets.state import kept, remembered, text
-from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Role
+from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Argument
 
 _UNITS_SPELLED = 200
 
@@ -118,10 +118,10 @@ def _order(file: File) -> Order:
         return Order(spectra[at], composition, tolerance, solving.time_limit("mgf"))
 
 
-def _table(label: str, role: Role, help: str) -> File | None:
-    sample = files.sample("lengths.csv" if role is JOBS else f"{role.argument}.csv")
-    headers = [*role.numbers, *role.names, "count"]
-    return uploads.table(label, f"splits.{role.argument}", sample, headers, help)
+def _table(label: str, argument: Argument, help: str) -> File | None:
+    sample = files.sample("lengths.csv" if argument is JOBS else f"{argument.name}.csv")
+    headers = [*argument.numbers, *argument.names, "count"]
+    return uploads.table(label, f"splits.{argument.name}", sample, headers, help)
 
 
 def _lanes(name: str, result: Any, rows: pd.DataFrame) -> None:

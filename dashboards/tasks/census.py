@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import core
-from core.command.machine_input import read_counts, read_machine, read_word
-from core.command.number_input import read_numbers
-from core.mealy.table import run_frame
+from core.cli.machine_input import read_counts, read_machine, read_word
+from core.cli.number_input import read_numbers
+from core.mealy.formats.table import run_frame
 from core.tables import exact_integer
 from dashboards.background import Tell
 from dashboards.files import File

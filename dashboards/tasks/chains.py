@@ -13,7 +13,7 @@ from core.clock import Clock
 from dashboards.background import Tell
 from dashboards.files import File
 from dashboards.tasks.answer import Answer
-from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Inputs, Role
+from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Argument, Inputs
 
 _MOST_CHAINS = 50
 #: Fewer chains are listed if they would hold more units than this.
@@ -37,7 +37,7 @@ class Play:
     def run(self, tell: Tell) -> Answer:
         notes: list[str] = []
         gaps = _read(Inputs.amounts, GAPS, self.gaps, notes)
-        jobs = _read(Inputs.stock, JOBS, self.jobs, notes)
+        jobs = _read(Inputs.units, JOBS, self.jobs, notes)
         tell("Playing")
         game = splits.play(gaps, jobs, time_limit=self.time_limit)
         table = game.to_frame() if game.status.solved else None
@@ -54,7 +54,7 @@ class Reconstruct:
     def run(self, tell: Tell) -> Answer:
         clock, notes = Clock.start(self.time_limit), list[str]()
         problem = (
-            _read(Inputs.stock, WEIGHTS, self.weights, notes),
+            _read(Inputs.units, WEIGHTS, self.weights, notes),
             _read(Inputs.amounts, SPLITS, self.measured, notes),
             self.tolerance,
         )
@@ -95,10 +95,12 @@ class Order:
         return Answer(ranking.status, ranking.reason, notes, table, ranking)
 
 
-def _read(reader: Callable[..., object], role: Role, file: File, notes: list[str]) -> object:
+def _read(
+    reader: Callable[..., object], argument: Argument, file: File, notes: list[str]
+) -> object:
     inputs = Inputs(file.reading)
     with file.on_disk() as path:
-        values = reader(inputs, role, path)
+        values = reader(inputs, argument, path)
     notes += [*inputs.notes, *(f"Skipped {row}" for row in inputs.skipped)]
     return values
 

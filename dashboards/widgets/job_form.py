@@ -3,20 +3,20 @@
 from contextlib import suppress
 from typing import Any
 
-import pandas as pd
 import streamlit as st
 
 import heatsched
 from core import InputError
 from core.tables import Table
+from core.tables.roles import assign, guess
 from dashboards import files
 from dashboards.files import File
 from dashboards.tasks.heat import Schedule
 from dashboards.widgets import solving, uploads
 from dashboards.widgets.state import kept, text
-from heatsched.job_columns import ROLES, UNITS, guess_columns
+from heatsched.jobs.columns import ROLES
 
-_HEADERS = [header for headers in ROLES.values() for header in headers]
+_HEADERS = [header for role in ROLES.values() for header in role.headers]
 _SAMPLE_LIMIT = "10"
 _LOADS = ("heat", "power")
 _OBJECTIVES = {
@@ -109,14 +109,14 @@ def _columns() -> dict[str, str]:
 
 def _roles(table: Table) -> tuple[tuple[str, ...], dict[str, str], dict[str, str]]:
     """The headers, the roles that they name outright, and those that they suggest."""
-    columns = range(len(table.headers)) if table.headerless else list(table.headers)
-    guesses = guess_columns(pd.DataFrame(columns=columns))
-    named = {}
-    for role, names in ROLES.items():
+    named: dict[str, int] = {}
+    for role in ROLES:
         with suppress(InputError):  # Of two columns that fit, the visitor picks one.
-            if (at := table.find(*names, units=UNITS.get(role))) is not None:
-                named[role] = table.headers[at]
-    return tuple(guesses), named, {role: header for header, role in guesses.items() if role}
+            named |= assign(table, ROLES, {}, [role])
+    is_list = table.headerless and len(table.headers) == 1
+    found = named, {"heat": 0} if is_list else guess(table, ROLES, {})
+    outright, suggested = ({role: table.headers[at] for role, at in f.items()} for f in found)
+    return tuple(dict.fromkeys(table.headers)), outright, suggested
 
 
 def _goal() -> dict[str, Any]:

@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import streamlit as st
 
-from core.console import CHART_CONFIG
+from core.cli.console import CHART_CONFIG
 from core.tables import cell_text, csv_text, show
 from dashboards.tasks.answer import Answer
 from dashboards.widgets import messages

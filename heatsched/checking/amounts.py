@@ -18,6 +18,7 @@ from core.errors import InputError
 from core.tables import Column, Table, show
 from core.tables.arrow import compute, pa
 from core.tables.clocks import Moment
+from core.tables.exact import rounded_float
 from core.tables.headers import split_unit
 from core.tables.units import Units
 
@@ -64,7 +65,7 @@ class Amounts:
         return self.tops if bottom == self.bottom else self.tops * (bottom // self.bottom)
 
 
-def at_once(table: Table, column: int, units: Units, *, dates: bool) -> Amounts | None:
+def at_once(table: Table, column: int, units: Units | None, *, dates: bool) -> Amounts | None:
     """The column, if each cell is beyond doubt a number of at least 0, or each a timestamp."""
     series = table.series(column)
     if series.empty or split_unit(table.headers[column], units)[1] or series.isna().any():
@@ -101,9 +102,9 @@ def common_denominator(denominators: Iterable[int], place: str) -> int:
     return common
 
 
-def to_float(number: Fraction) -> float:
+def to_float(number: Fraction, *, up: bool = True) -> float:
     try:
-        return float(number)
+        return rounded_float(number, up=up)
     except OverflowError:
         raise InputError(f"plan: it comes to {show(number)}, which is too large") from None
 

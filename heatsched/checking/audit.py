@@ -6,16 +6,15 @@ from typing import Any
 
 import pandas as pd
 
-from core.errors import InputError
 from core.result import Status
 from core.tables import ReadOptions, Source, exact_number, show
 from heatsched.checking import rules
 from heatsched.checking.amounts import to_float
-from heatsched.checking.roles import open_plan
+from heatsched.checking.columns import open_plan
 from heatsched.checking.runs import Runs, read_runs
 from heatsched.checking.verdict import Verdict, Violation
 from heatsched.plan import Plan, machine_of
-from heatsched.settings import Settings, read_settings
+from heatsched.settings import Settings, read_degrees_per_watt, read_settings
 
 
 def check(
@@ -54,7 +53,7 @@ def check(
     preemptive
         Whether several rows may add up to one job's duration.
     ambient, start, slot, time_constant, degrees_per_watt
-        The machine, as for `schedule`. Left out, all but the last are a `Plan`'s own.
+        The machine, as for `schedule`. Left out, they are a `Plan`'s own.
     origin
         The timestamp of time 0. Left out, it is a `Plan`'s own, or the earliest release or start.
     columns
@@ -81,25 +80,24 @@ def check(
     machine: dict[str, Any] = {"limit": None, "ambient": Fraction(0)}
     machine |= machine_of(plan_table) if isinstance(plan_table, Plan) else {}
     machine |= {name: value for name, value in given.items() if value is not None}
+    own_factor = machine.pop("degrees_per_watt", None)
     settings = read_settings(
         objective="peak",  # The one that needs no limit.
         machines=1 if machines is None else machines,
         preemptive=preemptive,
         **machine,
     )
-    factor = None
-    if degrees_per_watt is not None:
-        factor = exact_number(degrees_per_watt, "degrees_per_watt")
-        if factor <= 0:
-            raise InputError(f"degrees_per_watt: {show(factor)} is not positive")
+    factor = read_degrees_per_watt(degrees_per_watt)
     if isinstance(plan_table, Plan):
         origin = plan_table.origin if origin is None else origin
         plan_table = plan_table.to_frame()
     columns = {} if columns is None else columns
+    table, roles = open_plan(plan_table, columns, reading)
     runs = read_runs(
-        *open_plan(plan_table, columns, reading),
+        table,
+        roles,
         settings,
-        degrees_per_watt=factor,
+        degrees_per_watt=factor or (own_factor if "power" in roles else None),
         trust_power="power" in columns,
         origin=origin,
         deadline=deadline,

@@ -11,6 +11,7 @@ rational powers of e are linearly independent (Lindemann), as are those of 2 wit
 """
 
 import math
+import threading
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -22,6 +23,7 @@ from flint import arb, ctx, fmpq
 #: Callers scale temperatures by this many binary places, which makes close calls rare.
 SPARE_BITS = 96
 _ERROR_PER_STEP = 2
+_PRECISION_LOCK = threading.Lock()  # FLINT has one precision for the whole process.
 
 
 @dataclass(frozen=True)
@@ -150,8 +152,9 @@ def _integer(ball: arb) -> int:
 
 @contextmanager
 def _precision(bits: int) -> Iterator[None]:
-    before, ctx.prec = ctx.prec, bits
-    try:
-        yield
-    finally:
-        ctx.prec = before
+    with _PRECISION_LOCK:
+        before, ctx.prec = ctx.prec, bits
+        try:
+            yield
+        finally:
+            ctx.prec = before

@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from core.tables import show
-from core.tables.exact import quote
+from core.tables import quote, show
 from heatsched.checking.amounts import (
     Indices,
     Mask,
@@ -20,14 +19,14 @@ from heatsched.checking.amounts import (
 )
 from heatsched.checking.heating import SPARE_BITS, Law, replay
 from heatsched.checking.runs import Runs, identities
-from heatsched.checking.verdict import Kind, Time
+from heatsched.checking.verdict import Time, ViolationKind
 from heatsched.settings import Settings
 
 
 class Breach(NamedTuple):
     """A `Violation` in ticks and run numbers. `words` follow the name of the job."""
 
-    kind: Kind
+    kind: ViolationKind
     when: int | Fraction
     run: int
     words: str
@@ -80,16 +79,14 @@ def whole_jobs(runs: Runs, *, pauses: bool) -> Iterator[Breach]:
     """
     lengths, slot = runs.end - runs.start, runs.timeline.slot
     is_short = lengths < runs.duration
-    if runs.jobs is None or not pauses:
-        why = "" if pauses else ", and may not be paused"
-        for run in _earliest(is_short, runs.end):
-            yield _too_short(runs, run, lengths[run], why)
-        is_short = np.zeros_like(is_short)
     is_open = ~runs.has_duration & (lengths != slot) & (len(runs.lanes) > 1)
-    if runs.jobs is None or not (is_short | is_open).any():
+    if not (is_short | is_open).any():
         return
-    names = identities(runs.jobs)
-    pieces = np.flatnonzero(is_short | (is_open & (names >= 0)))
+    names = np.full(len(lengths), -1) if runs.jobs is None else identities(runs.jobs)
+    is_whole = (names < 0) | (not pauses)  # Nothing ties a nameless run to another.
+    for run in _earliest(is_short & is_whole, runs.end):
+        yield _too_short(runs, run, lengths[run], "" if pauses else ", and may not be paused")
+    pieces = np.flatnonzero((is_short & ~is_whole) | (is_open & (names >= 0)))
     if not len(pieces):
         return
     durations = pd.factorize(narrowed(runs.duration)[pieces])[0]
@@ -151,7 +148,9 @@ def temperatures(runs: Runs, settings: Settings) -> tuple[Fraction, list[Breach]
             f"{line.show(end)}"
         )
         when = begin + wait
-        breaches.append(Breach("overheating", when, run, words, to_float(reached), to_float(limit)))
+        breaches.append(
+            Breach("overheating", when, run, words, to_float(reached), to_float(limit, up=False))
+        )
     return limit + Fraction(peak, scale), breaches
 
 

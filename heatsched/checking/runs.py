@@ -1,5 +1,6 @@
 """A plan table as exact runs: who runs where, from when to when, and how hot."""
 
+import re
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
@@ -10,17 +11,16 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.tables import Column, Parsed, Rows, Table, accept, numbers, show, times
+from core.tables import Column, Parsed, Rows, Table, accept, cell_text, numbers, quote, show, times
 from core.tables.clocks import Moment
-from core.tables.exact import AmbiguousError, CellError, quote
-from core.tables.units import SECONDS
+from core.tables.exact import AmbiguousError, CellError
 from heatsched.checking.amounts import Amounts, Indices, Mask, Whole, at_once, narrowed, order_by
+from heatsched.checking.columns import ROLES
 from heatsched.checking.timeline import Timeline
 from heatsched.settings import Settings
-from heatsched.units import DEGREES, WATTS
 
+_WHOLE = re.compile(r"\+?0*([0-9]+?)(?:[.,]0*)?")
 _TIMES = ("start", "end", "duration", "release", "deadline")
-_UNITS = {"heat": DEGREES, "power": WATTS, **dict.fromkeys(_TIMES, SECONDS)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,11 @@ class Runs:
     def lanes(self) -> list[Indices]:
         """For each machine, the runs that take time, by start."""
         busy = np.flatnonzero(self.end > self.start)
-        machine = np.zeros_like(busy) if self.machines is None else identities(self.machines)[busy]
+        machine = (
+            np.zeros_like(busy)
+            if self.machines is None
+            else identities(self.machines.map(_numbered))[busy]
+        )
         order = order_by(machine, narrowed(self.start)[busy])
         lanes = np.split(busy[order], np.flatnonzero(np.diff(machine[order])) + 1)
         return lanes if len(busy) else []
@@ -69,9 +73,15 @@ class Runs:
         return None if self.machines is None else self.machines[run]
 
 
+def _numbered(name: object) -> object:
+    """A machine's number, however it is spelled: ``1``, ``01``, ``1.0`` and ``1,00`` are one."""
+    found = _WHOLE.fullmatch(str(name))
+    return found[1] if found else name
+
+
 def identities(names: Column[object]) -> Indices:
     """A number for each row, equal where the names read the same. A blank has -1."""
-    texts = [None if name is None else str(name) for name in names.values]
+    texts = [None if name is None else cell_text(name) for name in names.values]
     return np.asarray(pd.factorize(np.array(texts, object))[0][names.codes], np.intp)
 
 
@@ -86,7 +96,7 @@ def read_runs(
     deadline: object,
 ) -> Runs:
     """Validate the rows. A run without an end lasts its duration, or else one slot."""
-    used = {role: column for role, column in roles.items() if role in _UNITS}
+    used = {role: column for role, column in roles.items() if ROLES[role].units}
     if degrees_per_watt is None:
         if "heat" not in used:
             raise InputError(
@@ -152,7 +162,7 @@ def _read_amounts(
     plain: dict[str, Amounts] = {}
     parsed: dict[str, Parsed[Any]] = {}
     for role, column in roles.items():
-        units, beside = _UNITS[role], roles.values()
+        units, beside = ROLES[role].units, roles.values()
         if found := at_once(table, column, units, dates=role in _TIMES and role != "duration"):
             plain[role] = found
         elif role in _TIMES:

@@ -10,9 +10,8 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.tables import show
+from core.tables import quote, show
 from core.tables.clocks import Moment
-from core.tables.exact import quote
 from core.tables.parsers import exact_time
 from heatsched.checking.amounts import NANOSECONDS, Amounts, Whole, common_denominator, to_float
 

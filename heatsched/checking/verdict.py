@@ -9,7 +9,9 @@ import pandas as pd
 from core.result import Status
 from core.tables import show
 
-Kind: TypeAlias = Literal["overheating", "overlap", "release", "deadline", "duration", "machines"]
+ViolationKind: TypeAlias = Literal[
+    "overheating", "overlap", "release", "deadline", "duration", "machines"
+]
 Time: TypeAlias = int | float | pd.Timestamp
 
 
@@ -37,7 +39,7 @@ class Violation:
         The other run of an overlap.
     """
 
-    kind: Kind
+    kind: ViolationKind
     time: Time
     job: object
     machine: object

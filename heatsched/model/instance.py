@@ -1,4 +1,4 @@
-"""From rows to kinds and back: the bridge between the user's numbers and the problem's integers."""
+"""Groups a table's rows into kinds, and converts between the user's numbers and integers."""
 
 import math
 from collections.abc import Iterable, Sequence
@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.ilp.program import Indices, Integers, integers, magnitude
+from core.ilp import Indices, Integers, integers, magnitude
 from core.tables import Column, show
 from core.tables.collector import collector_paused
-from heatsched.jobs import Jobs
+from heatsched.jobs.data import Jobs
 from heatsched.model.problem import NEVER, Kind, Problem
 from heatsched.model.thermal import EXTRA_BITS, Thermal
 from heatsched.settings import Settings
@@ -88,7 +88,7 @@ class Instance:
 
     @cached_property
     def _as_given(self) -> tuple[Problem, Fraction]:
-        """Kept, so that all who ask share what a problem works out about its kinds."""
+        """Cached, so that its thresholds and other tables are computed once."""
         assert self.settings.limit is not None
         return self._scaled(self.settings.limit, 1)
 

@@ -95,6 +95,13 @@ class Problem:
         """
         return all(kind.heat >= 0 for kind in self.kinds)
 
+    def jobs_in(self, pieces: Mapping[int, int]) -> dict[int, int]:
+        """For each kind, how many whole jobs these pieces make."""
+        return {kind: count // self.pieces_per_job[kind] for kind, count in pieces.items()}
+
+    def weight_of(self, pieces: Mapping[int, int]) -> int:
+        return sum(self.kinds[kind].weight * jobs for kind, jobs in self.jobs_in(pieces).items())
+
     def with_copies(self, copies: Mapping[int, int]) -> "Problem":
         """The same kinds, under the same numbers, with other counts."""
         kinds = (kind._replace(copies=copies.get(k, 0)) for k, kind in enumerate(self.kinds))

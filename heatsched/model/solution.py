@@ -1,10 +1,11 @@
-"""A timetable that has passed the exact check, with the table that it came from."""
+"""What a search returns, and its timetable once that has passed the exact check."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +15,23 @@ from heatsched.model.problem import Problem
 from heatsched.model.thermal import EXTRA_BITS
 from heatsched.model.timetable import Timetable
 from heatsched.model.verify import hottest, verify
+from heatsched.settings import Objective
+
+
+class Outcome(NamedTuple):
+    """The best timetable found for `objective` under `limit`, not yet verified.
+
+    `bound` is proven, and in slots, degrees or units of weight. It is `NEVER` if there is no plan.
+    `late_kinds` are those whose deadlines stand in the way of one.
+    """
+
+    objective: Objective
+    limit: Fraction
+    problem: Problem
+    timetable: Timetable | None
+    bound: Fraction | float
+    timed_out: bool = False
+    late_kinds: Sequence[int] = ()
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +46,10 @@ class Solution:
         complete = self.instance.settings.objective != "throughput"
         verify(self.problem, self.timetable, complete=complete)
 
+    @classmethod
+    def verified(cls, instance: Instance, outcome: Outcome) -> "Solution | None":
+        return cls(instance, outcome.problem, outcome.timetable) if outcome.timetable else None
+
     @cached_property
     def makespan(self) -> int:
         """In slots."""
@@ -35,7 +57,9 @@ class Solution:
 
     @cached_property
     def peak(self) -> Fraction:
-        return peak_of(self.instance, self.timetable)
+        """Never below the true one, nor above the limit that `verify` has held it to."""
+        peak, limit = peak_of(self.instance, self.timetable), self.instance.settings.limit
+        return peak if limit is None else min(peak, limit)
 
     @cached_property
     def dropped(self) -> dict[int, int]:

@@ -13,13 +13,13 @@ bounds.
 
 import math
 from dataclasses import dataclass, replace
-from decimal import MIN_EMIN, Context
 from fractions import Fraction
 from functools import cached_property, lru_cache
 
 import numpy as np
 
-from core.ilp.program import Integers
+from core.ilp import Integers
+from core.tables.exact import decimals
 
 EXTRA_BITS = 80
 
@@ -147,6 +147,6 @@ def _power(decay: Fraction | None, slots: int, bits: int) -> int:
     exponent = decay * slots
     if exponent > bits:
         return 1
-    context = Context(prec=bits // 3 + 20, Emin=MIN_EMIN)
+    context = decimals(bits // 3 + 20)
     power = context.exp(context.divide(-exponent.numerator, exponent.denominator))
     return max(1, round(Fraction(power) * (1 << bits)))

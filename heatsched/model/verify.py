@@ -34,7 +34,7 @@ def hottest(problem: Problem, timetable: Timetable) -> int:
         temperature = thermal.start
         for steps, repeats in lane:
             loads = [(heats[kind], slots) for kind, slots in steps]
-            # Lap after lap, each point of a loop only warms or only cools: the ends tell all.
+            # Lap after lap, each point of a loop only warms or only cools, so two laps suffice.
             temperature, peak = _lap(thermal, temperature, loads, peak)
             if repeats > 1:
                 temperature = _skip_laps(thermal, temperature, loads, repeats - 2)

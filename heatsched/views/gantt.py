@@ -10,7 +10,7 @@ import plotly.graph_objects as go
 from plotly.colors import qualitative
 from plotly.subplots import make_subplots
 
-from core.ilp.program import Floats
+from core.ilp import Floats
 from core.tables import show
 from heatsched.views.overview import overview
 from heatsched.views.replay import Stretch

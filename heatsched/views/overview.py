@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.ilp.program import Floats
+from core.ilp import Floats
 from heatsched.model.timetable import IDLE, Lane
 from heatsched.views.replay import Replay
 from heatsched.views.rows import Window

@@ -3,14 +3,13 @@
 import math
 from collections.abc import Iterable
 from dataclasses import replace
-from decimal import Decimal
 from fractions import Fraction
 
-from core.tables import show
-from core.tables.exact import quote
-from heatsched.methods import bounds
+from core.tables import quote, show
+from core.tables.exact import decimals
 from heatsched.model.instance import Instance
 from heatsched.model.problem import Problem
+from heatsched.solve import bounds
 
 _MOST_NAMES = 5
 _ALL_DIGITS = 60
@@ -19,7 +18,7 @@ _ALL_DIGITS = 60
 def rounded(number: Fraction, *, up: bool, zero: Fraction = Fraction(0)) -> Fraction:
     """Six digits of the distance from `zero`, rounded one way so that advice holds as printed."""
     distance = abs(number - zero) or Fraction(1)
-    step = Fraction(10) ** ((Decimal(distance.numerator) / distance.denominator).adjusted() - 5)
+    step = Fraction(10) ** (decimals(28).divide(*distance.as_integer_ratio()).adjusted() - 5)
     return (math.ceil if up else math.floor)(number / step) * step
 
 

@@ -4,13 +4,14 @@ import math
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cached_property
 from itertools import accumulate, chain, repeat
 from typing import TypeAlias
 
 import numpy as np
 
-from core.ilp.program import Floats, Indices, Integers, integers
+from core.ilp import Floats, Indices, Integers, integers
+from heatsched.model import floats
 from heatsched.model.solution import Solution
 from heatsched.model.timetable import IDLE, Block, Lane, length
 from heatsched.views.stretches import BATCH, Stretches, joined, record
@@ -49,14 +50,9 @@ class Replay:
     def start(self) -> float:
         return float(self.solution.instance.settings.start)
 
-    def kept(self, slots: float) -> float:
-        """The share of a temperature difference that is left after `slots`."""
-        thermal = self.solution.problem.thermal
-        return 0.5**slots if thermal.decay is None else math.exp(-thermal.rate * slots)
-
     def after(self, temperature: float, kind: int, slots: float) -> float:
         heat = self.heats[kind]
-        return heat + (temperature - heat) * self.kept(slots)
+        return heat + (temperature - heat) * floats.kept(self.solution.problem.thermal, slots)
 
     def after_laps(self, temperature: float, block: Block, laps: int) -> float:
         if not laps:
@@ -126,7 +122,7 @@ class Replay:
                 done[kind] = done.get(kind, 0) + slots * block.repeats
         steps = chain.from_iterable(chain.from_iterable(block.steps for block in future))
         stored = np.fromiter(steps, self.record["end"]).reshape(-1, 2)
-        shares = np.array([*map(cache(self.kept), stored[:, 1].tolist())])
+        shares = floats.kept(self.solution.problem.thermal, stored[:, 1].astype(float))
         most = max(_FIRST_BATCH, BATCH // len(self.solution.timetable.lanes))
         for places in _unrolled(future, most):
             kinds, lengths = stored[places, 0].astype(np.intp), stored[places, 1]

@@ -13,9 +13,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.errors import InputError
-from core.ilp.program import Integers, integers, magnitude
+from core.ilp import Integers, integers, magnitude
 from core.tables import show
-from heatsched.job_table import read_time
+from core.tables.exact import rounded_float
+from heatsched.jobs.reader import read_time
 from heatsched.model.solution import Solution
 from heatsched.views.replay import Replay, Stretch
 from heatsched.views.stretches import BATCH, Stretches, merged
@@ -147,12 +148,13 @@ class Listing:
         if all(heat.denominator == 1 for heat in heats):
             return integers(heat.numerator for heat in heats)
         floats = np.array([heat.numerator / heat.denominator for heat in heats])
-        if self.solution.instance.jobs.from_power:
-            return floats  # The power column, which is carried along, keeps every digit.
         places = _FLOAT_DIGITS - len(str(int(np.abs(floats).max())))
         denominators = {heat.denominator for heat in heats}
         if places > 0 and not any(10**places % denominator for denominator in denominators):
             return floats
+        if self.solution.instance.jobs.degrees_per_watt:
+            # The power column keeps every digit. Rounded down, the heats alone still pass `check`.
+            return np.array([rounded_float(heat, up=False) for heat in heats])
         pairs = zip(floats.tolist(), heats, strict=True)
         is_exact = all(
             Decimal(repr(near)).as_integer_ratio() == h.as_integer_ratio() for near, h in pairs

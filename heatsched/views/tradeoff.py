@@ -17,7 +17,7 @@ def draw(table: pd.DataFrame) -> go.Figure:
         line_color="#4a8bcf",
         hovertemplate="Limit %{x}: %{y:,} (%{customdata})<extra></extra>",
     )
-    if (solved["bound"] != solved["makespan"]).any():
+    if (solved["status"] != "optimal").any():
         figure.add_scatter(
             x=solved["limit"],
             y=solved["bound"],

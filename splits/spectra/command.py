@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from core import console
+from core.cli import console
 from core.errors import InputError
 from core.result import Status
 from core.tables import ReadOptions, check_outputs

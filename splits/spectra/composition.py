@@ -5,8 +5,8 @@ The order of the residues is forgotten here, so nothing later can depend on it.
 
 import re
 from dataclasses import dataclass
-from decimal import Decimal
 from difflib import get_close_matches
+from fractions import Fraction
 from typing import NamedTuple
 
 from core.errors import InputError
@@ -169,7 +169,7 @@ def _modification(tag: str) -> tuple[int, int | None]:
     for part in parts:
         key = part.lower()
         if mass := _MASS.fullmatch(key):
-            return round(Decimal(mass[1]) * masses.DALTON), None
+            return round(Fraction(mass[1]) * masses.DALTON), None
         if key.startswith("formula:"):
             return masses.formula_mass(part.partition(":")[2]), None
         if number := _ACCESSIONS.get(key.removeprefix("u:")):

@@ -1,12 +1,12 @@
-"""Tells the bonds that a spectrum shows from those that are guessed."""
+"""Decides which bonds a spectrum shows, and which are guessed."""
 
 from collections.abc import Sequence
 from itertools import pairwise
 
+from splits.spectra.bonds import Bond, Fragment
 from splits.spectra.composition import Composition, Residue
 from splits.spectra.machine import Credit
 from splits.spectra.masses import DALTON, PROTON
-from splits.spectra.ranking import Bond, Fragment
 from splits.spectra.score import Peaks
 from splits.spectra.spectrum import Spectrum
 

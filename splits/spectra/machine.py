@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from core.mealy.machine import MealyMachine, Transition
-from core.mealy.rewards import Offers, Reward
+from core.mealy.machine import MealyMachine
+from core.mealy.run import Transition
+from core.mealy.scored.rewards import Offers, Reward
 from splits.spectra import score
 from splits.spectra.composition import Composition
 from splits.spectra.masses import DALTON
@@ -36,7 +37,7 @@ class Credit(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The arguments of `core.mealy.best.best_runs`. A letter is the index of a kind of residue."""
+    """The arguments of `best_runs`. A letter is the index of a kind of residue."""
 
     machine: MealyMachine
     census: dict[Hashable, int]

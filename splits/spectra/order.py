@@ -11,7 +11,7 @@ from typing import cast
 
 from core.clock import Clock
 from core.errors import InputError
-from core.mealy.best import best_runs
+from core.mealy.scored.search import best_runs
 from core.result import Status
 from splits.spectra.composition import read_composition
 from splits.spectra.evidence import describe_bonds, note_lookalikes, spell_pattern

@@ -8,7 +8,8 @@ import plotly.graph_objects as go
 from numpy.typing import ArrayLike
 from plotly.subplots import make_subplots
 
-from splits.spectra.ranking import Bond, Fragment, Ranking
+from splits.spectra.bonds import Bond, Fragment
+from splits.spectra.spectrum import Spectrum
 
 # Told apart with any colour vision; b blue and y red is the field's habit.
 _SERIES = {
@@ -23,11 +24,12 @@ _BOND = "#808080"
 _LABELLED = 40  # minor ions beyond this many labels are named on hover only
 
 
-def plot_ranking(ranking: Ranking) -> go.Figure:
-    order, spectrum = ranking.sequence, ranking.spectrum
+def plot_order(
+    order: str, spectrum: Spectrum, bonds: Sequence[Bond], captions: Sequence[str]
+) -> go.Figure:
     figure = make_subplots(rows=2, cols=1, row_heights=[0.2, 0.8], vertical_spacing=0.03)
     percent = 100 / (spectrum.intensity.max(initial=0) or 1)
-    fragments = [fragment for bond in ranking.bonds for fragment in bond.fragments]
+    fragments = [fragment for bond in bonds for fragment in bond.fragments]
 
     rest = ~np.isin(spectrum.mz, [fragment.mz for fragment in fragments])
     sticks = _sticks(spectrum.mz[rest], percent * spectrum.intensity[rest], "unexplained", _GREY)
@@ -52,18 +54,17 @@ def plot_ranking(ranking: Ranking) -> go.Figure:
             )
             sticks = _sticks(mz, height, name, colour).update(hoverinfo="skip")
             figure.add_traces([sticks, tips], rows=2, cols=1)
-    _draw_chain(figure, ranking.bonds)
+    _draw_chain(figure, bonds)
 
-    remarks = "".join(f"<br>{escape(text, quote=False)}" for text in ranking.warnings)
     figure.update_layout(
         template="simple_white",
         title={
             "text": escape(spectrum.title or order, quote=False),
-            "subtitle": {"text": escape(f"{ranking.pattern}, {ranking.charge}+", False) + remarks},
+            "subtitle": {"text": "<br>".join(escape(text, quote=False) for text in captions)},
         },
         legend={"orientation": "h", "yref": "container", "y": 0, "yanchor": "bottom"},
         height=560,
-        margin={"t": 100 + 15 * len(ranking.warnings)},
+        margin={"t": 85 + 15 * len(captions)},
     )
     figure.update_xaxes(title="m/z", row=2)
     figure.update_yaxes(title="intensity (% of the highest peak)", range=[0, 108], row=2)

@@ -1,39 +1,16 @@
 """The answer for one spectrum: orders of the residues, and the evidence for the best."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 from core.errors import NoSolutionError
 from core.result import Status
+from splits.spectra.bonds import Bond
 from splits.spectra.spectrum import Spectrum
 
 if TYPE_CHECKING:
     import pandas as pd
     from plotly.graph_objects import Figure
-
-
-class Fragment(NamedTuple):
-    """A peak and the one ion it is credited to. `error` is its m/z less the ion's."""
-
-    ion: str
-    series: str
-    mz: float
-    intensity: float
-    error: float
-
-
-class Bond(NamedTuple):
-    """The bond after the first `position` residues of the top order.
-
-    It is `evidenced` if a b or y ion shows it and no order that scores almost as well has other
-    residues before it. Otherwise it is a guess.
-    """
-
-    position: int
-    left: str
-    right: str
-    evidenced: bool
-    fragments: tuple[Fragment, ...]
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -89,9 +66,10 @@ class Ranking:
 
     def plot(self) -> "Figure":
         """The spectrum with its explained peaks, under the best order and its bonds."""
-        from splits.spectra.plot import plot_ranking
+        from splits.spectra.plot import plot_order
 
-        return plot_ranking(self)
+        captions = [f"{self.pattern}, {self.charge}+", *self.warnings]
+        return plot_order(self.sequence, self.spectrum, self.bonds, captions)
 
     def __str__(self) -> str:
         lines = [self.pattern, f"{self.status}: {self.reason}"]

@@ -1,10 +1,12 @@
 import multiprocessing
 import os
+import subprocess
 import sys
 import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from functools import partial
 
+import psutil
 import pytest
 
 from core import InputError
@@ -14,6 +16,12 @@ DIED = "the worker died while solving this"
 # Source text, run by `eval`, reaches a worker without its having to import this module.
 solve = eval
 DIE = "__import__('os')._exit(1)"
+
+
+def workers():
+    return [
+        child for child in psutil.Process().children() if "core.worker" in "".join(child.cmdline())
+    ]
 
 
 def shown(results):
@@ -44,7 +52,8 @@ def test_a_dead_worker_of_a_pool_costs_only_its_own_item():
     items = ["0", DIE, "2", "3", "4", DIE, "6", "7"]
     with open_executor(workers=2) as pool:
         assert shown(solve_each(solve, items, pool)) == [0, DIED, 2, 3, 4, DIED, 6, 7]
-    assert not multiprocessing.active_children()
+        assert workers()
+    assert not workers()
 
 
 def test_a_users_pool_is_replaced_with_its_own_set_up(tmp_path):
@@ -54,6 +63,18 @@ def test_a_users_pool_is_replaced_with_its_own_set_up(tmp_path):
     assert shown(results) == [DIED, str(tmp_path)]
 
 
+def test_a_script_without_a_main_guard_is_told_so(tmp_path):
+    script = tmp_path / "unguarded.py"
+    script.write_text(
+        "import concurrent.futures as futures, multiprocessing, core.batch\n"
+        "pool = futures.ProcessPoolExecutor(1, multiprocessing.get_context('spawn'))\n"
+        "print(core.batch.solve_each(abs, [-1], pool))"
+    )
+    done = subprocess.run([sys.executable, script], capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (1, "")
+    assert '__name__ == "__main__"' in done.stderr.splitlines()[-1]
+
+
 def test_an_interruption_leaves_no_worker_running():
     def interrupt(done, total):
         if done:
@@ -61,7 +82,7 @@ def test_an_interruption_leaves_no_worker_running():
 
     with pytest.raises(KeyboardInterrupt), open_executor(workers=2) as pool:
         solve_each(time.sleep, [0, 3600, 3600], pool, progress=interrupt)
-    assert not multiprocessing.active_children()
+    assert not workers()
 
 
 def test_a_dask_cluster_outlives_a_worker_that_dies():

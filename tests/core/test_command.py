@@ -5,8 +5,9 @@ from pathlib import Path
 
 import pytest
 
-from core import MealyMachine, console
-from core.command import app
+from core import MealyMachine
+from core.cli import console
+from core.cli.main import app
 
 MACHINE = """\
 source,reads,writes,target,price
@@ -134,7 +135,7 @@ def test_bad_input_is_explained(census, line, message):
 
 
 def test_the_command_loads_nothing_heavy_before_it_runs():
-    code = "import sys, core.command; print({'numpy', 'pandas', 'flint'} & set(sys.modules))"
+    code = "import sys, core.cli.main; print({'numpy', 'pandas', 'flint'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

@@ -8,14 +8,15 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from core import InputError, Status, console
+from core import InputError, Status
+from core.cli import console
 from core.tables import ReadOptions
 
 posix = pytest.mark.skipif(sys.platform != "linux", reason="needs signals and resource limits")
 
 ENDLESS = """
 import itertools, resource, sys, time
-from core import console
+from core.cli import console
 
 app = console.new_app("Write for ever.")
 
@@ -113,7 +114,7 @@ def test_the_spinner_shows_text_as_it_is(capsys, monkeypatch):
 
 
 def test_nothing_heavy_is_imported():
-    code = "import sys, core.console, core.batch; print({'numpy', 'pandas'} & set(sys.modules))"
+    code = "import sys, core.cli.console, core.batch; print({'numpy', 'pandas'} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True) == "set()\n"
 
 

@@ -1,7 +1,7 @@
 import pytest
 
-from core import console
-from core.command import app
+from core.cli import console
+from core.cli.main import app
 
 
 @pytest.mark.parametrize(("encoding", "is_guessed"), [("cp1252", True), ("utf-8", False)])

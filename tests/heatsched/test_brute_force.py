@@ -1,5 +1,6 @@
 """Every objective against exhaustive search, through the public call and method by method."""
 
+import math
 from contextlib import suppress
 from fractions import Fraction
 
@@ -10,14 +11,14 @@ from hypothesis import strategies as st
 
 import heatsched
 from core.clock import Clock, OutOfTimeError
-from heatsched.methods import bounds
-from heatsched.methods.beam import search_beam
-from heatsched.methods.census import solve_by_census
-from heatsched.methods.greedy import follow_rules
-from heatsched.methods.potential import bound_by_potential
-from heatsched.methods.race import Race
 from heatsched.model.verify import verify
 from heatsched.scheduling import prepare
+from heatsched.solve import bounds
+from heatsched.solve.beam import search_beam
+from heatsched.solve.census.solving import solve_by_census
+from heatsched.solve.incumbent import Incumbent
+from heatsched.solve.portfolio import METHODS
+from heatsched.solve.potential import bound_by_potential
 from tests.heatsched import oracle
 from tests.heatsched.oracle import Job
 
@@ -135,7 +136,8 @@ def test_peak_is_the_lowest_that_meets_the_deadlines(case, deadline):
     else:
         assert plan.status == "optimal"
         best = oracle.lowest_peak(jobs, plan.peak + 1e-9, deadline, **options)
-        assert plan.objective == plan.bound == plan.peak == pytest.approx(best)
+        assert plan.objective == plan.peak == pytest.approx(best)
+        assert plan.bound in (plan.peak, math.nextafter(plan.peak, 0))
         assert oracle.replay(plan.to_frame(), jobs, None, **options) == pytest.approx(best)
         assert plan.makespan <= deadline
 
@@ -177,12 +179,13 @@ def test_each_method_for_large_problems_keeps_to_its_side_of_the_optimum(may_dro
     else:
         best = (oracle.least_makespan(jobs, LIMIT, HORIZON, **options) or [float("inf")])[0]
         assert bounds.least_makespan(problem) <= best
-    for method in [follow_rules, search_beam, solve_by_census] + [bound_by_potential] * (
-        not may_drop
+    rules = [method.run for method in METHODS if method.name.endswith("first")]
+    for method in [*rules, search_beam, solve_by_census] + [bound_by_potential] * (
+        not may_drop and options["start"] >= 0
     ):
-        race = Race(problem, Clock.start(0.15), may_drop=may_drop)
+        incumbent = Incumbent(problem, Clock.start(0.15), may_drop=may_drop)
         with suppress(OutOfTimeError):
-            method(race)
-        assert race.bound <= best <= race.cutoff
-        if race.best:
-            verify(problem, race.best, complete=not may_drop)
+            method(incumbent)
+        assert incumbent.bound <= best <= incumbent.cutoff
+        if incumbent.best:
+            verify(problem, incumbent.best, complete=not may_drop)

@@ -6,9 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from core import InputError, console
-from heatsched import calibration_command
-from heatsched.calibration import calibrate
+from core import InputError
+from core.cli import console
+from heatsched.calibration.calibrating import calibrate
+from heatsched.cli import calibrate as calibration_command
 
 SAMPLE = Path(__file__).parents[2] / "data" / "temperature_log.csv"
 

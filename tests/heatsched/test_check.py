@@ -4,9 +4,10 @@ from fractions import Fraction
 import pandas as pd
 import pytest
 
-from core import InputError, NoSolutionError, ReadOptions, console
+from core import InputError, NoSolutionError, ReadOptions
+from core.cli import console
 from heatsched import Violation, check, schedule
-from heatsched.command import app
+from heatsched.cli.main import app
 
 HAIR = Fraction(1, 2**200)
 
@@ -186,3 +187,27 @@ def test_the_command_exits_with_its_verdict(tmp_path, capsys, limit, code):
         answer = json.loads(output)
         assert answer["peak"] == 8
         assert (answer["violation"] or {}).get("job") == [None, "render"][code]
+
+
+@pytest.mark.parametrize("names", [{}, {"job": [None, None]}, {"job": ["", " "]}])
+def test_nameless_rows_are_not_pieces_of_one_job(names):
+    plan = pd.DataFrame({**names, "start": [0, 1], "end": [1, 2], "duration": 2, "heat": 1})
+    assert kind(plan) == "duration"
+    assert kind(plan.assign(job="a")) is None
+
+
+@pytest.mark.parametrize(
+    ("machines", "fault"),
+    [
+        ([1, 1.0], "overlap"),
+        (["1", "1.0"], "overlap"),
+        (["01", "1,00"], "overlap"),
+        (["1.1", "1.10"], None),
+        (["1", "10"], None),
+    ],
+)
+def test_a_machine_is_one_however_its_number_is_spelled(machines, fault):
+    assert (
+        kind(pd.DataFrame({"machine": pd.Series(machines, dtype=object), "start": 0, "heat": 1}))
+        == fault
+    )

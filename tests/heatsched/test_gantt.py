@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import heatsched
-from core import console
+from core.cli import console
 
 
 def plan_of(limit=10, options=None, **columns):

@@ -8,9 +8,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from core import InputError
-from core.tables import ReadOptions, csv_text
-from heatsched.job_columns import guess_columns
-from heatsched.job_table import read_jobs, read_time
+from core.tables import ReadOptions, csv_text, read_table
+from core.tables.roles import guess
+from heatsched.jobs.columns import ROLES
+from heatsched.jobs.reader import read_jobs, read_time
 from tests.core.tables.forms import workbook
 
 WATTS = {"ambient": Fraction(30), "degrees_per_watt": Fraction(3, 10)}
@@ -92,8 +93,8 @@ def test_a_bad_mapping_is_explained(columns, message):
 
 
 def test_roles_are_guessed_for_a_form():
-    roles = guess_columns(b"jobid,max_power,mean_power,runtime,Due date\n")
-    assert list(roles.values()) == ["job", None, "power", "duration", "deadline"]
+    table = read_table(b"jobid,max_power,mean_power,runtime,Due date\n")
+    assert guess(table, ROLES, {}) == {"job": 0, "power": 2, "duration": 3, "deadline": 4}
 
 
 def test_every_bad_cell_is_named_but_blank_windows_and_zeros_are_fine():

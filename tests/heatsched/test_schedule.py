@@ -10,10 +10,10 @@ import pytest
 
 import core
 import heatsched
-from heatsched.methods import buckets
 from heatsched.model.timetable import IDLE, Block, Timetable
 from heatsched.model.verify import verify
 from heatsched.scheduling import prepare
+from heatsched.solve import buckets, portfolio
 from tests.heatsched import oracle
 
 MIX = pd.DataFrame({"heat": [17, 15, 13, 11, 8, 4, 2], "count": [6, 8, 7, 5, 6, 5, 3]})
@@ -290,7 +290,7 @@ def test_bucketed_heats_give_a_safe_plan_and_a_true_bound(monkeypatch):
     chance = random.Random(4)
     table = jobs(heat=[chance.randint(1, 190) / 10 for _ in range(300)])
     best = heatsched.schedule(table, 10)
-    monkeypatch.setattr(buckets, "_MANY_KINDS", 10)
+    monkeypatch.setattr(portfolio, "_MOST_KINDS", 10)
     monkeypatch.setattr(buckets, "_BUCKETS", 9)
     rough = heatsched.schedule(table, 10)
     assert rough.bound < best.bound == best.makespan < rough.makespan

@@ -13,8 +13,8 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from core import console
-from heatsched.command import app
+from core.cli import console
+from heatsched.cli.main import app
 
 FILES = {
     "jobs.csv": "job,heat,count,owner\nrender,16,3,007\n=backup,4,2,NA\n",
@@ -169,7 +169,7 @@ def launch():
     def launch(line, stderr=subprocess.PIPE):
         program = (
             "import signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
-            "from heatsched.command import main; main()"
+            "from heatsched.cli.main import main; main()"
         )
         process = psutil.Popen(
             [sys.executable, "-c", program, "schedule", *line.split()],

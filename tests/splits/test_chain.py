@@ -182,7 +182,7 @@ def test_the_later_questions_share_what_is_left_of_the_time(monkeypatch):
         now[0] += 50
         yield from ([1, 2, 4, 5, 3], [1, 2, 5, 4, 3])
 
-    def settled_units(puzzle, verdict, chain, clock):
+    def settled_units(puzzle, decision, chain, clock):
         granted.append(clock.remaining)
         return [False] * len(chain)
 

@@ -4,7 +4,7 @@ import sys
 
 import pytest
 
-from core import console
+from core.cli import console
 from splits.command import app
 
 

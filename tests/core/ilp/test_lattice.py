@@ -6,9 +6,10 @@ from hypothesis import strategies as st
 
 from core import MealyMachine, exists_word
 from core.clock import Clock
-from core.ilp import Program, Row, integers, lattice_search, solve, solving
-from core.ilp.lattice_program import reformulate
-from core.ilp.lattice_search import LatticeSearch
+from core.ilp import Program, Row, integers, solve, solving
+from core.ilp.lattice import search as lattice_search
+from core.ilp.lattice.program import reformulate
+from core.ilp.lattice.search import LatticeSearch
 
 
 @st.composite

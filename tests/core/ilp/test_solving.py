@@ -1,9 +1,8 @@
 """The integer-program layer against enumeration, and at sizes that floats cannot hold."""
 
-import os
-import time
 from fractions import Fraction
 from itertools import product
+from unittest.mock import Mock
 
 import pytest
 from hypothesis import given
@@ -11,7 +10,7 @@ from hypothesis import strategies as st
 
 from core import InputError, ilp
 from core.clock import Clock
-from core.ilp import Program, Row, integers, solving, worker
+from core.ilp import Program, Row, backends, integers, solving
 from core.ilp.backends import propose
 from core.ilp.certificate import Multipliers, lower_bound, tighten
 from core.ilp.search import Search
@@ -113,13 +112,18 @@ def test_an_unknown_solver_is_bad_input():
         ilp.check_solver("simplexinator")
 
 
-def test_a_worker_that_outlasts_the_clock_is_killed():
-    pid = worker.call(os.getpid, clock=Clock.start(60))
-    assert worker.call(time.sleep, 600, clock=Clock.start(0.2)) is None
-    with pytest.raises(ProcessLookupError):
-        os.kill(pid, 0)
+def test_a_solver_that_crashes_is_reported_and_the_search_goes_on(monkeypatch, caplog):
+    monkeypatch.setattr(backends, "_run_pyomo", divmod)
+    change = ilp.Program.of([0, 0], [9, 9], [ilp.Row.of({0: 3, 1: 5}, 19, 19)], cost=[1, 1])
+    assert ilp.solve(change, Clock.start(60), "glpk").x.tolist() == [3, 2]
+    assert "The solver 'glpk' failed" in caplog.text
+    assert "TypeError" in caplog.text
 
 
-def test_a_worker_that_dies_is_replaced():
-    assert worker.call(os._exit, 1, clock=Clock.start(60)) is None
-    assert worker.call(abs, -3, clock=Clock.start(60)) == 3
+@pytest.mark.parametrize(("solver", "options"), [("cbc", {}), ("gurobi_direct", {"TimeLimit": 7})])
+def test_any_pyomo_solver_is_given_the_time_limit(monkeypatch, solver, options):
+    backend = Mock(options={})
+    backend.solve.return_value.solution = []
+    monkeypatch.setattr("pyomo.environ.SolverFactory", lambda name: backend)
+    backends._run_pyomo(ilp.Program.of([0], [9], [], cost=[1]), 7.5, solver)
+    assert (backend.solve.call_args.kwargs["timelimit"], backend.options) == (7, options)

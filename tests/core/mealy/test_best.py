@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import InputError, MealyMachine, NoSolutionError, Transition
-from core.mealy import best
-from core.mealy.best import best_runs
-from core.mealy.rewards import Offers, Reward
+from core.mealy.scored import search as best
+from core.mealy.scored.rewards import Offers, Reward
+from core.mealy.scored.search import best_runs
 
 LOOP = Transition("s", None, "a", "s")
 

@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 
 from core import InputError, MealyMachine, NoSolutionError
-from core.mealy.given import given_word
-from core.mealy.words import unroll
+from core.mealy.given import unroll
+from core.mealy.given.solving import given_word
 from tests.core.mealy.word_oracle import assert_solves, has_run, instances, planted
 
 COIN = MealyMachine([(0, "t", "H", 0), (0, "t", "T", 0)], start=0)

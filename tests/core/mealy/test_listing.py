@@ -8,8 +8,8 @@ from hypothesis import assume, given
 from core import InputError, MealyMachine
 from core.clock import Clock
 from core.mealy.census import read_census
-from core.mealy.listing import possible_moves, runs
-from core.mealy.words.solving import decide
+from core.mealy.given.listing import possible_moves, runs
+from core.mealy.given.portfolio import decide
 from tests.core.mealy.word_oracle import all_runs, assert_solves, has_run, instances, planted
 
 COIN = MealyMachine([(0, "t", "H", 0), (0, "t", "T", 0)], start=0)

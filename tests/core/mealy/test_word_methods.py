@@ -9,15 +9,15 @@ from hypothesis import strategies as st
 from core import Run
 from core.clock import Clock
 from core.mealy.census import read_census
-from core.mealy.words.blocks import solve_blocks
-from core.mealy.words.narrowing import narrow
-from core.mealy.words.pricing import price
-from core.mealy.words.repair import any_path, repair
-from core.mealy.words.residues import off_lattice
-from core.mealy.words.table import Table
-from core.mealy.words.tally import Tally
-from core.mealy.words.trellis import build
-from core.mealy.words.unroll import Arcs, unroll
+from core.mealy.given.blocks import solve_blocks
+from core.mealy.given.dynamic import DynamicProgram
+from core.mealy.given.narrowing import narrow
+from core.mealy.given.pricing import price
+from core.mealy.given.repair import any_path, repair
+from core.mealy.given.residues import off_lattice
+from core.mealy.given.tally import Tally
+from core.mealy.given.trellis import build
+from core.mealy.given.unroll import Arcs, unroll
 from tests.core.mealy.word_oracle import assert_solves, has_run, instances
 
 FOREVER = Clock.start(None)
@@ -57,7 +57,7 @@ def test_prices_and_residues_never_refute_a_solvable_instance(instance):
 def test_narrowing_keeps_every_solution(instance):
     trellis = solvable_trellis(instance)
     before, after = (
-        Table.of(each, FOREVER).paths() for each in (trellis, narrow(trellis, FOREVER))
+        DynamicProgram.of(each, FOREVER).paths() for each in (trellis, narrow(trellis, FOREVER))
     )
     assert [*filter(None, after)] == [*filter(None, before)]
 

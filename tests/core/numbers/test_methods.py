@@ -1,4 +1,4 @@
-"""Each method on its own, since in a race the quickest one would hide the faults of the others."""
+"""Each method on its own, since together the quickest one would hide the faults of the others."""
 
 import math
 from collections import Counter
@@ -22,14 +22,14 @@ CLOCK = Clock.start(None)
 @st.composite
 def knapsacks(draw, largest, copies, variety=5):
     counts = st.integers(1, copies)
-    stock = draw(st.dictionaries(st.integers(1, largest), counts, min_size=1, max_size=variety))
-    return Knapsack.of(stock, 0, draw(st.integers(min(stock), total(stock))))
+    supply = draw(st.dictionaries(st.integers(1, largest), counts, min_size=1, max_size=variety))
+    return Knapsack.of(supply, 0, draw(st.integers(min(supply), total(supply))))
 
 
 def assert_best(choice, knapsack):
     assert min(choice.values(), default=0) >= 0
-    assert Counter(choice) <= Counter(knapsack.stock)
-    assert total(choice) == max(each for each in all_sums(knapsack.stock) if each <= knapsack.high)
+    assert Counter(choice) <= Counter(knapsack.supply)
+    assert total(choice) == max(each for each in all_sums(knapsack.supply) if each <= knapsack.high)
 
 
 @settings(max_examples=120)
@@ -49,7 +49,7 @@ def test_halves_find_the_largest_sum_or_decline(knapsack, work):
 @settings(max_examples=120)
 @given(knapsacks(60, 9) | knapsacks(500, 3), st.integers(1, 90))
 def test_the_wheel_finds_the_largest_sum(knapsack, ample):
-    knapsack = Knapsack.of({**knapsack.stock, ample: 10**9}, 0, max(knapsack.high, ample))
+    knapsack = Knapsack.of({**knapsack.supply, ample: 10**9}, 0, max(knapsack.high, ample))
     assert wheel_work(knapsack) < math.inf
     assert_best(by_wheel(knapsack, CLOCK), knapsack)
 
@@ -63,7 +63,7 @@ def test_the_wheel_does_not_overflow(edge, offset):
         return
     sums = [0, high - 1, high - 2, high // 2, high // 2 * 2]
     choice = by_wheel(knapsack, CLOCK)
-    assert Counter(choice) <= Counter(knapsack.stock)
+    assert Counter(choice) <= Counter(knapsack.supply)
     assert total(choice) == max(high - (high - each) % 1000 for each in sums)
 
 
@@ -75,8 +75,8 @@ def test_the_wheel_declines_when_every_value_may_run_out():
 @given(knapsacks(1000, 3, variety=12), st.integers(1, 4))
 def test_differencing_stays_within_the_stock_and_the_limit(knapsack, size):
     method = partial(by_differencing, size=size, method=Knapsack.greedy, clock=CLOCK)
-    choice = around_core(knapsack, dict.fromkeys(knapsack.stock, 1), method)
-    assert Counter(choice) <= Counter(knapsack.stock)
+    choice = around_core(knapsack, dict.fromkeys(knapsack.supply, 1), method)
+    assert Counter(choice) <= Counter(knapsack.supply)
     assert total(choice) <= knapsack.high
 
 
@@ -87,5 +87,5 @@ def test_differencing_stays_within_the_stock_and_the_limit(knapsack, size):
 )
 def test_the_bound_from_residues_loses_no_sum(divisor, odd_ones, high):
     knapsack = Knapsack.of({divisor * k: 1 for k in range(1, 18)} | odd_ones, 0, high)
-    best = max(each for each in all_sums(knapsack.stock) if each <= high)
+    best = max(each for each in all_sums(knapsack.supply) if each <= high)
     assert best <= capped_by_residues(knapsack).high <= high

@@ -97,12 +97,12 @@ def test_the_frobenius_number_of_two_coins_is_the_last_gap(solver):
 )
 def test_planted_sums_are_found_and_found_again(variety, digits, copies):
     chance = random.Random(variety)
-    stock = {chance.randrange(10 ** (digits - 1), 10**digits): copies for _ in range(variety)}
-    target = sum(value * chance.randint(0, copies) for value in stock)
-    subset = core.subset_sum(stock, target).solution
+    supply = {chance.randrange(10 ** (digits - 1), 10**digits): copies for _ in range(variety)}
+    target = sum(value * chance.randint(0, copies) for value in supply)
+    subset = core.subset_sum(supply, target).solution
     assert total(subset) == target
-    assert subset <= Counter(stock)
-    assert core.subset_sum(stock, target).solution == subset
+    assert subset <= Counter(supply)
+    assert core.subset_sum(supply, target).solution == subset
 
 
 @pytest.mark.parametrize(

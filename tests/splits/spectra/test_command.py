@@ -4,7 +4,7 @@ import json
 import pandas as pd
 import pytest
 
-from core import console
+from core.cli import console
 from splits.spectra.command import sequence
 from tests.splits.spectra.peptides import SAMPLE, TABLE
 

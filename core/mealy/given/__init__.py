@@ -1,0 +1,1 @@
+"""Given-word: can a machine read this word and meet a census? `portfolio` orders the methods."""

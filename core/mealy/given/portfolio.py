@@ -1,0 +1,241 @@
+"""Puts the given-word methods in order, from the cheapest to the most thorough.
+
+No method wins everywhere. The table settles short words, repair finds runs on long ones, prices
+and residues refute them, and the integer program takes what is left. So they take turns, with
+doubling allowances that count steps, not seconds, and the answer does not depend on the machine.
+"""
+
+from collections.abc import Hashable, Iterator, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from itertools import count, islice
+from typing import TypeAlias
+
+import numpy as np
+
+from core.clock import Clock, OutOfTimeError
+from core.mealy.census import Census, Range
+from core.mealy.given.dynamic import QUANTUM, DynamicProgram
+from core.mealy.given.narrowing import narrow
+from core.mealy.given.obstacle import Count, Obstacle, first_excess
+from core.mealy.given.pinning import is_worth_pinning, pinnings, silenced
+from core.mealy.given.repair import any_path, repair
+from core.mealy.given.trellis import Path, Trellis, build
+from core.mealy.given.unroll import Arcs, Layer, TooLargeError, forced_counts, unroll
+from core.mealy.machine import MealyMachine, check_run
+from core.mealy.run import Run
+from core.result import Status
+
+OUT_OF_TIME = "Time ran out before a solution was found or ruled out."
+TOO_LARGE = "The instance has too many possibilities to hold in memory, so the search stopped."
+
+_DETOURS = 100  # Beyond this many outcomes, empty reads are left to the integer program.
+_SHORT = 400  # Edges up to which the table goes first.
+_LONG = 50_000  # Edges beyond which a turn costs more than the refutations do.
+_FIRST_ALLOWANCE = 4 * QUANTUM
+_NARROWING_TURN, _REFUTING_TURN, _PROGRAM_TURN = 2, 3, 5
+_NAMED_SOLVER_FIRST = 100  # Layers up to which a solver that the user named goes first,
+_NAMED_SOLVER_SECONDS = 5  # and for how long.
+
+#: A method yields the work that it has just done, until it has a path or a refutation.
+_Method: TypeAlias = Iterator[int | Path | Obstacle]
+
+
+@dataclass(frozen=True, eq=False)
+class Decision:
+    """A checked `run` with the `layers` that it crosses, an `obstacle`, or why there is neither."""
+
+    machine: MealyMachine
+    census: Census
+    status: Status
+    run: Run | None = None
+    layers: Sequence[Layer] = ()
+    obstacle: Obstacle = field(default_factory=Obstacle)
+    why_unknown: str = ""
+
+
+def decide(
+    machine: MealyMachine, word: Sequence[Hashable], census: Census, clock: Clock, solver: str
+) -> Decision:
+    """Solve a validated instance."""
+    arcs, ranges = Arcs.of(machine, census), list(census.values())
+    try:
+        layers = unroll(arcs, word, clock)
+        if isinstance(layers, int):
+            found: Run | Obstacle = Obstacle(position=layers)
+        else:
+            found = _search(layers, ranges, clock, solver)
+    except OutOfTimeError:
+        return Decision(machine, census, Status.UNKNOWN, why_unknown=OUT_OF_TIME)
+    except TooLargeError:
+        return Decision(machine, census, Status.UNKNOWN, why_unknown=TOO_LARGE)
+    if isinstance(found, Obstacle):
+        obstacle = _sharpened(found, arcs, word, census)
+        return Decision(machine, census, Status.INFEASIBLE, obstacle=obstacle)
+    assert not isinstance(layers, int)
+    check_run(found, machine, census)
+    if _read_by(found) != list(word):
+        raise AssertionError("the run does not read the word")
+    return Decision(machine, census, Status.FEASIBLE, found, layers)
+
+
+def _read_by(run: Run) -> list[Hashable]:
+    letters: list[Hashable] = []
+    for moves, repeats in run.segments:
+        if part := [move.reads for move in moves if move.reads is not None]:
+            letters += part * repeats
+    return letters
+
+
+def _sharpened(
+    obstacle: Obstacle, arcs: Arcs, word: Sequence[Hashable], census: Census
+) -> Obstacle:
+    """Look for an earlier position, and give the letters their names back."""
+    names: dict[Hashable, Hashable] = dict(enumerate(census))
+    earlier = first_excess(arcs, word[: obstacle.position], list(census.values()))
+    return Obstacle(
+        obstacle.position if earlier is None else earlier,
+        obstacle.count and obstacle.count._replace(letter=names[obstacle.count.letter]),
+        tuple(names[letter] for letter in obstacle.letters) or tuple(census),
+    )
+
+
+def _search(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:
+    forced = forced_counts(layers, len(census))
+    chosen = {
+        a.letter for layer in set(layers) if not layer.forced for a in layer.idle + layer.reading
+    }
+    for letter, (wanted, written) in enumerate(zip(census, forced, strict=True)):
+        if miss := _out_of_range(letter, wanted, written, None if letter in chosen else written):
+            return miss
+    # With empty reads, an outside solver is asked anew for each cycle that it leaves stranded.
+    is_plain = len(layers) <= _NAMED_SOLVER_FIRST and not any(layer.idle for layer in layers)
+    if solver != "auto" and is_plain:
+        with suppress(OutOfTimeError):
+            trial = Clock.start(min(_NAMED_SOLVER_SECONDS, clock.remaining / 2))
+            if found := _program(layers, census, trial, solver, rounds=1):
+                return found
+    try:
+        trellis = build(layers, census, clock, _DETOURS)
+    except TooLargeError:
+        return _flow(layers, census, clock, solver)
+    return _take_turns(trellis, census, clock, solver)
+
+
+def _take_turns(trellis: Trellis, census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:
+    random = np.random.default_rng(0)
+    methods = [_counting(trellis, census, clock), _repairing(trellis, random, clock)]
+    if trellis.is_vast:
+        del methods[0]
+    elif trellis.size > _SHORT:
+        methods.reverse()
+    allowance, rounds = max(_FIRST_ALLOWANCE, 4 * trellis.size), count(1)
+    for turn in count():
+        if turn == _NARROWING_TURN:
+            narrowed = narrow(trellis, clock)
+            if narrowed is None:
+                return Obstacle(letters=tuple(trellis.letters))
+            if narrowed.size < trellis.size:
+                trellis = narrowed
+                methods = [
+                    _filling(DynamicProgram.of(trellis, clock)),
+                    _repairing(trellis, random, clock),
+                ]
+        if turn == (1 if trellis.size > _LONG else _REFUTING_TURN) and not trellis.is_vast:
+            methods.insert(0, _refuting(trellis, random, clock))
+        for method in methods:
+            found = _advance(method, allowance, clock)
+            if found is not None:
+                return found if isinstance(found, Obstacle) else trellis.run(found)
+        # The simplex method takes about as many steps as the program is large, each as costly.
+        if turn >= _PROGRAM_TURN and allowance > trellis.size**2 // 100:
+            with suppress(TooLargeError, OutOfTimeError):
+                trial = clock.share(1 / 2)
+                if settled := _program(trellis.layers, census, trial, solver, next(rounds)):
+                    return settled
+        allowance *= 2
+    raise AssertionError("the turns never end")
+
+
+def _counting(trellis: Trellis, census: list[Range], clock: Clock) -> _Method:
+    """Blame a single letter if that is possible, else fill the table."""
+    table, forced = DynamicProgram.of(trellis, clock), forced_counts(trellis.layers, len(census))
+    fewest, most = trellis.tally.unpack([table.fewest, table.most]).tolist()
+    for letter, few, many in zip(trellis.letters, fewest, most, strict=True):
+        base = forced[letter]
+        if miss := _out_of_range(letter, census[letter], base + few, base + many):
+            yield miss
+    yield from _filling(table)
+
+
+def _filling(table: DynamicProgram) -> _Method:
+    for path in table.paths():
+        yield QUANTUM if path is None else path
+    yield Obstacle(letters=tuple(table.trellis.letters))
+
+
+def _advance(method: _Method, allowance: int, clock: Clock) -> Path | Obstacle | None:
+    for outcome in method:
+        if not isinstance(outcome, int):
+            return outcome
+        clock.check()
+        allowance -= outcome
+        if allowance <= 0:
+            break
+    return None
+
+
+def _repairing(trellis: Trellis, random: np.random.Generator, clock: Clock) -> _Method:
+    yield from repair(trellis, any_path(trellis, random), random, clock)
+
+
+def _refuting(trellis: Trellis, random: np.random.Generator, clock: Clock) -> _Method:
+    """Try the two proofs. If the prices find the census within reach, repair from their blend."""
+    from core.mealy.given.pricing import price
+    from core.mealy.given.residues import off_lattice
+
+    refutation = Obstacle(letters=tuple(trellis.letters))
+    if off_lattice(trellis, clock):
+        yield refutation
+    patience = count(2)
+    for outcome in price(trellis, random, clock):
+        if isinstance(outcome, list):
+            # Repair soon strays from a census at the edge of the possible, so it starts afresh.
+            yield len(outcome)
+            yield from islice(repair(trellis, outcome, random, clock), next(patience))
+        else:
+            yield refutation if outcome is None else outcome
+
+
+def _flow(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -> Run | Obstacle:
+    """For empty reads that can write a great deal, which only the integer program can count."""
+    if is_worth_pinning(layers):
+        guide = _search(*silenced(layers, census), clock, "auto")
+        if isinstance(guide, Obstacle):
+            return guide
+        for pinned in pinnings(layers, guide):
+            if isinstance(found := _program(pinned, census, clock, "auto", rounds=2), Run):
+                return found
+    settled = _program(layers, census, clock, solver, rounds=None)
+    if settled is None:
+        raise OutOfTimeError
+    return settled
+
+
+def _program(
+    layers: Sequence[Layer], census: list[Range], clock: Clock, solver: str, rounds: int | None
+) -> Run | Obstacle | None:
+    from core.mealy.given.blocks import solve_blocks  # Short words never pay for loading HiGHS.
+
+    found = solve_blocks(layers, census, clock, solver, rounds)
+    if isinstance(found, Run):
+        return found
+    return Obstacle() if found is Status.INFEASIBLE else None
+
+
+def _out_of_range(letter: int, wanted: Range, fewest: int, most: int | None) -> Obstacle | None:
+    if wanted.high is not None and fewest > wanted.high:
+        return Obstacle(count=Count(letter, fewest, is_most=False))
+    if most is not None and most < wanted.low:
+        return Obstacle(count=Count(letter, most, is_most=True))
+    return None

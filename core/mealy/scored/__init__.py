@@ -1,0 +1,1 @@
+"""The runs that meet a census with the highest scores."""

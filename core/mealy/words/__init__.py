@@ -1,1 +1,0 @@
-"""The methods behind `core.mealy.given`. `solving` puts them in order."""

@@ -1,0 +1,1 @@
+"""Fits a machine's thermal constants to logs of its temperature."""

@@ -1,0 +1,1 @@
+"""The ``heatsched`` command, with a module for each group of subcommands."""

@@ -1,0 +1,302 @@
+"""Turns a user's job table into validated `Jobs`."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from core.errors import InputError
+from core.tables import (
+    Column,
+    Parsed,
+    ReadOptions,
+    Rows,
+    Source,
+    Table,
+    accept,
+    integers,
+    numbers,
+    quote,
+    show,
+    times,
+)
+from core.tables.carry import carried
+from core.tables.clocks import Moment, time_from_object
+from core.tables.collector import collector_paused
+from core.tables.exact import AmbiguousError, CellError
+from core.tables.headers import key, split_unit
+from core.tables.parsers import exact_time
+from core.tables.roles import open_table
+from heatsched.jobs.columns import ROLES, assign_roles, unused_hints
+from heatsched.jobs.data import Jobs
+from heatsched.jobs.units import DEGREES, WATTS
+
+_PLAN_COLUMNS = ("job", "machine", "start", "end", "heat", "temperature")
+_TOTALS = ("total", "totals", "sum", "grandtotal")
+
+#: The days of 2020 to 2040, as spreadsheets number them.
+_SERIAL_DATES = range(43_831, 51_502)
+
+_Time = Fraction | Moment | None
+
+
+@collector_paused()
+def read_jobs(
+    jobs: Source | pd.DataFrame,
+    *,
+    ambient: Fraction = Fraction(0),
+    degrees_per_watt: Fraction | None = None,
+    columns: Mapping[str, str] | None = None,
+    reading: ReadOptions | None = None,
+) -> Jobs:
+    r"""Read and validate a job table.
+
+    A blank heat, power, count, duration or weight is bad, and a blank release or deadline means
+    none. If releases are timestamps, the earliest is time 0, and an earlier deadline is negative.
+
+    Examples
+    --------
+    >>> jobs = read_jobs(b"Job;Power (kW);Duration\n007;0,2;90s\n", degrees_per_watt=Fraction(1, 4))
+    >>> jobs.names[0], jobs.heat[0], jobs.duration[0]
+    ('007', Fraction(50, 1), Fraction(90, 1))
+    """
+    columns = {} if columns is None else columns
+    table = open_table(jobs, ROLES, columns, reading, "jobs")
+    roles = assign_roles(table, columns, by_power=degrees_per_watt is not None)
+    beside = [column for role, column in roles.items() if role != "job"]
+
+    if "power" not in roles:
+        load = numbers(
+            table, roles["heat"], units=DEGREES, minimum=min(ambient, Fraction(0)), beside=beside
+        )
+    elif degrees_per_watt is None:
+        raise InputError(
+            f"{table.place(column=roles['power'])}: to turn power into heat, set degrees_per_watt "
+            "(--degrees-per-watt), the lasting rise in temperature that one watt causes"
+        )
+    else:
+        load = numbers(table, roles["power"], units=WATTS, minimum=0, beside=beside)
+    count = integers(table, roles.get("count"), minimum=0, absent=1, beside=beside)
+    weight = numbers(table, roles.get("weight"), minimum=0, absent=1, beside=beside)
+    duration: Parsed[Fraction | None] = Parsed.constant(None, len(table))
+    if "duration" in roles:
+        duration = times(table, roles["duration"], beside=beside).then(_duration)
+    release, deadline = _windows(table, roles, beside)
+
+    table = _with_total_marked(table, roles.get("job"), load, count, duration)
+    rows = accept(table, load, count, weight, duration, release, deadline)
+
+    heat = rows.of(load)
+    if "power" in roles and degrees_per_watt is not None:
+        heat = _heats(heat, ambient, degrees_per_watt)
+    releases, deadlines = rows.of(release), rows.of(deadline)
+    origin = _origin(table, releases, deadlines)
+    parsed: dict[str, Parsed[object]] = {
+        "power": load,
+        "duration": duration,
+        "release": release,
+        "deadline": deadline,
+        "weight": weight,
+    }
+    return Jobs(
+        names=_names(table, roles.get("job"), rows),
+        heat=heat,
+        count=rows.of(count),
+        duration=rows.of(duration),
+        release=releases.map(lambda time: _seconds(time, origin) or Fraction(0)),
+        deadline=deadlines.map(lambda time: _seconds(time, origin)),
+        weight=rows.of(weight),
+        extra=_extra(table, roles, parsed, rows),
+        degrees_per_watt=degrees_per_watt if "power" in roles else None,
+        origin=origin.timestamp() if origin else None,
+        skipped=rows.skipped,
+        notes=(*table.notes, *_notes(table, roles, load.unit, degrees_per_watt)),
+    )
+
+
+def read_time(
+    value: object, place: str, origin: pd.Timestamp | None = None, *, clamp: bool = False
+) -> Fraction:
+    """An argument as a time: a bare number as it is, anything else in seconds from `origin`.
+
+    A timestamp before `origin` is refused or, with `clamp`, is time 0.
+
+    >>> read_time("01:30:00", "deadline"), read_time(pd.Timedelta("1.5s"), "slot")
+    (Fraction(5400, 1), Fraction(3, 2))
+    """
+    time = exact_time(value, place)
+    if isinstance(time, Moment):
+        zero = time_from_object(origin)
+        if not isinstance(zero, Moment):
+            raise InputError(
+                f"{place}: {quote(value)} is a timestamp, but a length of time is needed. A "
+                "timestamp will do only for a deadline, when the releases are timestamps too"
+            )
+        try:
+            time = time.seconds_after(zero)
+        except CellError as error:
+            raise InputError(f"{place}: {quote(value)} {error}") from None
+        if time < 0 and not clamp:
+            raise InputError(f"{place}: {quote(value)} is before the earliest release, {origin}")
+        return max(time, Fraction(0))
+    if time < 0:
+        raise InputError(f"{place}: {quote(value)} is negative")
+    return time
+
+
+def _duration(time: _Time) -> Fraction:
+    if time is None:
+        raise CellError("is blank")
+    if isinstance(time, Moment):
+        raise CellError("is a timestamp, not a length of time")
+    if time.numerator < 0:
+        raise CellError("is negative")
+    return time
+
+
+def _windows(
+    table: Table, roles: Mapping[str, int], beside: list[int]
+) -> tuple[Parsed[_Time], Parsed[_Time]]:
+    """Releases and deadlines, whose timestamps all have a time zone or all lack one."""
+    release, deadline = (
+        times(table, roles[role], beside=beside)
+        if role in roles
+        else Parsed[_Time].constant(None, len(table))
+        for role in ("release", "deadline")
+    )
+    first = _first_moment(release) or _first_moment(deadline)
+    if "release" in roles and not first:
+        _refuse_serial_dates(table, roles["release"], (*release.values, *deadline.values))
+
+    def checked(column: Parsed[_Time]) -> Parsed[_Time]:
+        dated = _first_moment(column) is not None
+
+        def check(time: _Time) -> _Time:
+            if isinstance(time, Moment):
+                time.check_comparable(first or time)
+            elif time is not None and time.numerator < 0:
+                raise CellError("is negative")
+            elif time and dated:
+                raise AmbiguousError("is not a timestamp, unlike other cells of its column")
+            return time
+
+        return column.then(check)
+
+    return checked(release), checked(deadline)
+
+
+def _refuse_serial_dates(table: Table, column: int, values: tuple[_Time, ...]) -> None:
+    """A date that has lost its format is a count of days, and would be taken for seconds."""
+    given = [time for time in values if isinstance(time, Fraction)]
+    if (
+        not split_unit(table.headers[column], ROLES["release"].units)[1]
+        and all(int(time) in _SERIAL_DATES for time in given)
+        and any(time.denominator > 1 for time in given)
+    ):
+        raise InputError(
+            f"{table.place(column=column)}: times such as {show(given[0])} look like a "
+            "spreadsheet's day numbers. Format them as dates or, if they are seconds, end the "
+            "header with (s)"
+        )
+
+
+def _first_moment(column: Parsed[_Time]) -> Moment | None:
+    return next((time for time in column.values if isinstance(time, Moment)), None)
+
+
+def _origin(table: Table, releases: Column[_Time], deadlines: Column[_Time]) -> Moment | None:
+    moments = (time for time in releases.values if isinstance(time, Moment))
+    origin = min(moments, key=lambda moment: moment.nanoseconds, default=None)
+    if origin is None and any(isinstance(time, Moment) for time in deadlines.values):
+        raise InputError(
+            f"{table.name}: the deadlines are timestamps, but no release is, so there is no time "
+            '0 to count from. Add a column "release" with the moment from which jobs may run, '
+            "or give deadlines as lengths of time, such as 90min"
+        )
+    return origin
+
+
+def _seconds(time: _Time, origin: Moment | None) -> Fraction | None:
+    return time.seconds_after(origin or time) if isinstance(time, Moment) else time
+
+
+def _heats(power: Column[Fraction], ambient: Fraction, per_watt: Fraction) -> Column[Fraction]:
+    """``ambient + per_watt * power``, building one fraction for each value instead of two."""
+    base = ambient.numerator * per_watt.denominator
+    slope = per_watt.numerator * ambient.denominator
+    bottom = ambient.denominator * per_watt.denominator
+
+    def heat(watts: Fraction) -> Fraction:
+        top, scale = watts.as_integer_ratio()
+        return Fraction(base * scale + slope * top, bottom * scale)
+
+    return power.map(heat)
+
+
+def _with_total_marked(
+    table: Table, names: int | None, *columns: Parsed[Fraction | int | None]
+) -> Table:
+    """A spreadsheet's closing line of sums would otherwise pass for one more job."""
+    last = len(table) - 1
+    if names is None or last < 2 or key(quote(table.series(names).iloc[last])) not in _TOTALS:
+        return table
+    for column in columns:
+        *above, total = Column(column.cells.codes, column.values).to_list()
+        if total and column.position is not None and total == sum(filter(None, above)):
+            fault = "this row adds up those above it and is no job; remove or rename it"
+            return replace(table, faults={**table.faults, last: fault})
+    return table
+
+
+def _names(table: Table, column: int | None, rows: Rows) -> NDArray[Any]:
+    if column is None:
+        return rows.kept + 1
+    series = table.series(column)
+    plain = isinstance(series.dtype, np.dtype) and series.dtype.kind in "iufb"
+    names = series.to_numpy(None if plain else object)[rows.kept]
+    if table.from_file:
+        if table.delimiter is None:  # A workbook stores the name 12 as a number.
+            names = np.array([str(name) for name in names], object)
+        for row in np.flatnonzero(names == ""):
+            names[row] = f"row {rows.kept[row] + 1}"
+    return names
+
+
+def _extra(
+    table: Table, roles: Mapping[str, int], parsed: Mapping[str, Parsed[object]], rows: Rows
+) -> pd.DataFrame:
+    """The columns that a plan carries along, under names that clash with none of its own."""
+    role_at = {column: role for role, column in roles.items() if role in parsed}
+    spent = {column for column in roles.values() if column not in role_at}
+    extra: dict[str, pd.Series[Any]] = {}
+    for column, header in enumerate(table.headers):
+        if column in spent:
+            continue
+        stems = {key(split_unit(header, role.units)[0]) for role in ROLES.values()}
+        name = wanted = header if stems.isdisjoint(_PLAN_COLUMNS) else f"input_{header}"
+        copy = 1
+        while name in extra or (name != header and name in table.headers):
+            copy += 1
+            name = f"{wanted}_{copy}"
+        role = role_at.get(column)
+        extra[name] = carried(
+            table, column, rows, *(parsed[role], ROLES[role].units) if role else ()
+        )
+    return pd.DataFrame(extra, index=pd.RangeIndex(len(rows.kept)))
+
+
+def _notes(
+    table: Table, roles: Mapping[str, int], scale: str, degrees_per_watt: Fraction | None
+) -> list[str]:
+    notes = unused_hints(table, roles)
+    if scale not in ("", "°C"):
+        notes.append(
+            f"The heats are in {scale}, so the limit and ambient are taken in {scale} too."
+        )
+    if degrees_per_watt is not None and "power" not in roles:
+        notes.append("The table gives heat, not power, so degrees_per_watt has no effect.")
+    return notes

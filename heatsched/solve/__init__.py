@@ -1,0 +1,1 @@
+"""Finds timetables and bounds. `portfolio` lists the methods, and `objectives` applies them."""

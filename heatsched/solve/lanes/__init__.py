@@ -1,0 +1,1 @@
+"""Builds lanes, each one machine's timetable, and shares work among them."""
