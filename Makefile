@@ -6,7 +6,7 @@ BIN := .venv/bin
 # Python must be free to cache those that are used.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo dashboard test lint bench
+.PHONY: demo dashboard test test-lowest lint bench
 
 demo: .venv/run.stamp
 	mkdir -p out
@@ -18,6 +18,13 @@ dashboard: .venv/run.stamp
 
 test: .venv/dev.stamp
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
+
+# The same tests against the lowest version that pyproject.toml allows of each dependency.
+test-lowest: .venv/dev.stamp
+	$(BIN)/python -m pip install --quiet uv
+	$(BIN)/uv venv --quiet --clear --python $(BIN)/python .venv/lowest
+	$(BIN)/uv pip install --quiet --python .venv/lowest --resolution lowest-direct --editable ".[test]"
+	.venv/lowest/bin/pytest -n auto --maxprocesses 4 --dist worksteal $(ARGS)
 
 lint: .venv/dev.stamp
 	$(BIN)/ruff check .

@@ -37,17 +37,4 @@ if TYPE_CHECKING:
     from core.numbers.sums import partition, subset_sum
     from core.tables.options import ReadOptions
 else:
-    __getattr__, __dir__ = exports(
-        __name__,
-        {
-            "batch": ["Failure"],
-            "mealy.clique": ["clique_instance"],
-            "mealy.exists.solving": ["exists_word"],
-            "mealy.given.solving": ["given_word"],
-            "mealy.machine": ["MealyMachine"],
-            "mealy.run": ["Run", "Transition"],
-            "numbers.matching": ["numerical_3dm", "target_sums", "three_partition"],
-            "numbers.sums": ["partition", "subset_sum"],
-            "tables.options": ["ReadOptions"],
-        },
-    )
+    __getattr__, __dir__ = exports(__name__)

@@ -36,15 +36,4 @@ if TYPE_CHECKING:
     from heatsched.scheduling import schedule
     from heatsched.sweeps import Tradeoff, schedule_many, tradeoff
 else:
-    __getattr__, __dir__ = exports(
-        __name__,
-        {
-            "calibration.calibrating": ["Calibration", "calibrate"],
-            "checking.audit": ["check"],
-            "checking.verdict": ["Verdict", "Violation"],
-            "mealy": ["to_mealy"],
-            "plan": ["Plan"],
-            "scheduling": ["schedule"],
-            "sweeps": ["Tradeoff", "schedule_many", "tradeoff"],
-        },
-    )
+    __getattr__, __dir__ = exports(__name__)

@@ -141,11 +141,9 @@ def prepare(
     )
     settings = read_settings(limit=limit, ambient=idle_heat, origin=table.origin, **arguments)
     given = (idle_heat, settings.start, settings.limit or idle_heat, *table.heat.values)
-    if huge := next(
-        (degrees for degrees in given if abs(degrees.numerator) > _HOTTEST * degrees.denominator),
-        None,
-    ):
-        raise InputError(f"temperatures: {show(huge)} is past the limit of 10^100 degrees")
+    for degrees in given:
+        if abs(degrees.numerator) > _HOTTEST * degrees.denominator:
+            raise InputError(f"temperatures: {show(degrees)} is past the limit of 10^100 degrees")
     return Instance.of(table, settings)
 
 

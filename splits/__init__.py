@@ -39,16 +39,4 @@ if TYPE_CHECKING:
     from splits.spectra.ranking import Ranking
     from splits.spectra.spectrum import Spectrum
 else:
-    __getattr__, __dir__ = exports(
-        __name__,
-        {
-            "chain": ["chains", "reconstruct", "splits_of"],
-            "game": ["Game", "play", "to_mealy"],
-            "reconstruction": ["Reconstruction"],
-            "spectra.many": ["Rankings", "sequence_all"],
-            "spectra.mgf": ["read_mgf"],
-            "spectra.order": ["sequence"],
-            "spectra.ranking": ["Ranking"],
-            "spectra.spectrum": ["Spectrum"],
-        },
-    )
+    __getattr__, __dir__ = exports(__name__)

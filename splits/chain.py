@@ -11,9 +11,9 @@ from typing import Any
 
 from core.clock import Clock
 from core.errors import InputError
+from core.ilp import check_solver
 from core.mealy.given.allowance import Allowance
 from core.mealy.given.listing import metered
-from core.mealy.given.solving import check_solver
 from core.tables.exact import decimals
 from splits.ambiguity import aligned
 from splits.amounts import Number, listed, plain, read_amounts

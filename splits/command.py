@@ -9,8 +9,9 @@ import typer
 
 import splits
 from core.cli import console
+from core.cli.answers import Answering, answers
 from core.errors import InputError
-from core.result import Status
+from core.result import Result, Status
 from core.tables import ReadOptions, check_outputs
 from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Inputs
 from splits.spectra.command import sequence
@@ -26,6 +27,7 @@ app = console.new_app(
 
 @app.command()
 @console.reads_tables
+@answers
 def play(
     gaps: Annotated[
         str, typer.Argument(help="A list such as 4,1,2,1x3,4, or a table with a column gap.")
@@ -37,24 +39,22 @@ def play(
         ),
     ],
     reading: ReadOptions,
-    output: console.Output = None,
+    answer: Answering,
     gantt: console.Gantt = None,
-    as_json: console.Json = False,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
 ) -> None:
     """Meet each deadline with a job on one of two processors, using exactly the given jobs."""
-    check_outputs(output, gantt, inputs=[gaps, jobs])
+    check_outputs(answer.output, gantt, inputs=[gaps, jobs])
     inputs = Inputs(reading)
     word, units = inputs.typed_amounts(GAPS, gaps), inputs.typed_units(JOBS, jobs)
     _report(inputs)
     with console.working("Playing"):
-        game = splits.play(word, units, solver=solver, time_limit=time_limit)
-    _deliver(game, {}, output, gantt, as_json)
+        game = splits.play(word, units, **answer.means)
+    _deliver(game, {}, answer, gantt)
 
 
 @app.command()
 @console.reads_tables
+@answers
 def reconstruct(
     weights: Annotated[
         str,
@@ -71,6 +71,7 @@ def reconstruct(
         ),
     ],
     reading: ReadOptions,
+    answer: Answering,
     tolerance: Annotated[
         str, typer.Option(metavar="ERROR", help="How far each split may be off.")
     ] = "0",
@@ -78,30 +79,21 @@ def reconstruct(
         int | None,
         typer.Option("--chains", metavar="N", min=1, help="List up to N chains instead of one."),
     ] = None,
-    output: console.Output = None,
     gantt: console.Gantt = None,
-    as_json: console.Json = False,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
 ) -> None:
     """Order the units of a chain so that its bonds have the given splits."""
-    check_outputs(output, gantt, inputs=[weights, measured])
+    check_outputs(answer.output, gantt, inputs=[weights, measured])
     if listed and gantt:
         raise InputError("--gantt draws one chain; leave out --chains")
     inputs = Inputs(reading)
     problem = inputs.typed_units(WEIGHTS, weights), inputs.typed_amounts(SPLITS, measured)
     _report(inputs)
     if listed:
-        _list(
-            splits.chains(*problem, tolerance, solver=solver, time_limit=time_limit),
-            listed,
-            output,
-            as_json,
-        )
+        _list(splits.chains(*problem, tolerance, **answer.means), listed, answer)
     with console.working("Reconstructing"):
-        result = splits.reconstruct(*problem, tolerance, solver=solver, time_limit=time_limit)
+        result = splits.reconstruct(*problem, tolerance, **answer.means)
         summary = {"unique": result.unique, "chain": result.chain} if result.status.solved else {}
-    _deliver(result, summary, output, gantt, as_json)
+    _deliver(result, summary, answer, gantt)
 
 
 app.command()(sequence)
@@ -115,22 +107,15 @@ def _report(inputs: Inputs) -> None:
 def _deliver(
     result: "splits.Game | splits.Reconstruction",
     summary: Mapping[str, object],
-    output: Path | None,
+    answer: Answering,
     gantt: Path | None,
-    as_json: bool,
 ) -> NoReturn:
-    console.say(str(result))
     if gantt and result.status.solved:
         console.write_figure(result.gantt(), gantt)
-    table = result.to_frame() if result.status.solved else None
-    summary = {"status": result.status, "reason": result.reason, **summary}
-    console.emit(table, output, as_json=as_json, summary=summary)
-    console.finish(result.status)
+    answer.deliver(result, result.to_frame() if result.status.solved else None, **summary)
 
 
-def _list(
-    chains: "Iterator[tuple[Label, ...]]", most: int, output: Path | None, as_json: bool
-) -> None:
+def _list(chains: "Iterator[tuple[Label, ...]]", most: int, answer: Answering) -> None:
     """Give a row for each unit of each chain, and exit. With no chain, the caller says why."""
     import pandas as pd
 
@@ -144,20 +129,15 @@ def _list(
         rest, complete = "The search was cut short, so there may be more.", False
     if complete and not found:
         return
-    status, reason = (
-        Status.FEASIBLE if found else Status.UNKNOWN,
-        f"Chains listed: {len(found[:most]):,}. {rest}",
-    )
+    status = Status.FEASIBLE if found else Status.UNKNOWN
+    result = Result[None](status, f"Chains listed: {len(found[:most]):,}. {rest}")
     rows = [
         (number, position, unit)
         for number, chain in enumerate(found[:most], 1)
         for position, unit in enumerate(chain, 1)
     ]
-    console.say(f"{status}: {reason}")
     table = pd.DataFrame(rows, columns=["chain", "position", "unit"]) if found else None
-    summary = {"status": status, "reason": reason, "complete": complete}
-    console.emit(table, output, as_json=as_json, summary=summary)
-    console.finish(status)
+    answer.deliver(result, table, complete=complete)
 
 
 def main() -> None:

@@ -13,10 +13,10 @@ from typing import TYPE_CHECKING, Any, cast
 
 from core.clock import Clock, OutOfTimeError
 from core.errors import InputError, NoSolutionError
+from core.ilp import check_solver
 from core.mealy.census import read_census
 from core.mealy.given.obstacle import Obstacle
 from core.mealy.given.portfolio import OUT_OF_TIME, TOO_LARGE, decide
-from core.mealy.given.solving import check_solver
 from core.mealy.given.unroll import TooLargeError
 from core.mealy.machine import MealyMachine
 from core.result import Status

@@ -113,7 +113,7 @@ def _repeated(items: Iterable[lists.Item]) -> list[object]:
         tables.exact_number(value, place)
         count = exact_integer(times, f"{place}, count", minimum=0)
         if len(values) + count > MOST_REPEATED:
-            raise InputError(f"{place}: a list may stand for {MOST_REPEATED:,} numbers at most")
+            raise InputError(f"{place}: the limit is {MOST_REPEATED:,} numbers at most")
         values += [value] * count
     return values
 

@@ -54,38 +54,20 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 Output = Annotated[
     Path | None,
-    typer.Option(
-        "--output", "-o", metavar="FILE", help="Write the result to a .csv, .xlsx or .json."
-    ),
+    typer.Option("--output", "-o", metavar="FILE", help="Write the result: .csv, .xlsx or .json."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Give the result as JSON.")]
-Gantt = Annotated[
-    Path | None,
-    typer.Option("--gantt", metavar="FILE.html", help="Write a Gantt chart to a web page."),
-]
-Solver = Annotated[
-    str,
-    typer.Option("--solver", metavar="NAME", help="auto, glpk, or any solver that Pyomo knows."),
-]
-TimeLimit = Annotated[
-    float, typer.Option("--time-limit", metavar="SECONDS", help="Then give the best answer so far.")
-]
-Workers = Annotated[
-    int | None,
-    typer.Option("--workers", metavar="N", help="Run independent solves in N processes."),
-]
-Scheduler = Annotated[
-    str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run them on a Dask cluster.")
-]
+# These are named after their parameters.
+Gantt = Annotated[Path | None, typer.Option(metavar="FILE.html", help="Draw a Gantt chart.")]
+Solver = Annotated[str, typer.Option(metavar="NAME", help="auto, glpk, or any that Pyomo knows.")]
+TimeLimit = Annotated[float, typer.Option(metavar="SECONDS", help="Then give the best so far.")]
+Workers = Annotated[int | None, typer.Option(metavar="N", help="Run the solves in N processes.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Run them on Dask.")]
 Columns = Annotated[
     list[str] | None,
-    typer.Option(
-        "--columns", metavar="ROLE=HEADER", help="Give a column its role. May be repeated."
-    ),
+    typer.Option(metavar="ROLE=HEADER", help="Give a column its role. May be repeated."),
 ]
-Encoding = Annotated[
-    str | None, typer.Option("--encoding", metavar="NAME", help="Such as utf-8 or cp1251.")
-]
+Encoding = Annotated[str | None, typer.Option(metavar="NAME", help="Such as utf-8 or cp1251.")]
 _Command: TypeAlias = Callable[..., None]
 
 

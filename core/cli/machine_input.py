@@ -3,7 +3,6 @@
 import io
 import re
 from collections.abc import Hashable, Iterator
-from dataclasses import replace
 from difflib import get_close_matches
 from fractions import Fraction
 from pathlib import Path
@@ -12,7 +11,7 @@ from core.cli import console, lists
 from core.errors import InputError
 from core.mealy.census import Census, Range, read_census
 from core.mealy.formats.dot import read_dot
-from core.mealy.formats.table import filled, names_in, read_transitions
+from core.mealy.formats.table import names_in, read_transitions
 from core.mealy.machine import MealyMachine, described
 from core.mealy.run import Transition
 from core.tables import (
@@ -24,6 +23,7 @@ from core.tables import (
     read_text,
     source_name,
 )
+from core.tables.cells import filled
 from core.tables.exact import quote
 from core.tables.source import read_source
 
@@ -126,10 +126,7 @@ def _tabled_counts(path: str, reading: ReadOptions) -> Iterator[tuple[Hashable, 
     else:
         raise InputError(f'{table.name}: there is no column "count". {table.listing()}')
     lows, highs = (integers(table, column, minimum=0) for column in columns)
-    if exact is None:  # A blank is no upper end.
-        faults = {at: e for at, e in highs.faults.items() if highs.cells.values[at] is not None}
-        highs = replace(highs, faults=faults)
-    rows = accept(table, letters, lows, *([highs] if exact is None else []))
+    rows = accept(table, letters, lows, *[highs.allowing_blanks()] * (exact is None))
     console.say(*table.notes)
     console.say_skipped(rows.skipped)
     ranges = map(Range, rows.of(lows).to_list(), rows.of(highs).to_list())

@@ -1,19 +1,19 @@
 """The two commands on Mealy machines."""
 
+from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, NoReturn
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import core
 from core import tables
-from core.cli import console
-from core.cli.answers import deliver
+from core.cli.answers import Answering
 from core.errors import InputError
 from core.tables.options import ReadOptions
 
 if TYPE_CHECKING:
-    from core import MealyMachine, Result, Run
+    from core import MealyMachine, Run
 
 Machine = Annotated[
     str,
@@ -37,8 +37,7 @@ Final = Annotated[
     typer.Option("--final", metavar="STATE", help="A state that may end a run. May be repeated."),
 ]
 Dot = Annotated[
-    Path | None,
-    typer.Option("--dot", metavar="FILE.dot", help="Draw the run on the machine."),
+    Path | None, typer.Option("--dot", metavar="FILE.dot", help="Draw the run on the machine.")
 ]
 
 
@@ -46,6 +45,7 @@ def exists_word(
     machine: Machine,
     census: Census,
     reading: ReadOptions,
+    answer: Answering,
     others: Others = False,
     shortest: Annotated[bool, typer.Option("--shortest", help="Take the fewest steps.")] = False,
     cost: Annotated[
@@ -56,29 +56,18 @@ def exists_word(
     ] = None,
     start: Start = None,
     final: Final = None,
-    output: console.Output = None,
-    as_json: console.Json = False,
     dot: Dot = None,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
 ) -> None:
     """Find a run, on any input, whose output meets a census."""
     from core.cli.machine_input import read_counts, read_machine
 
-    tables.check_outputs(output, dot, inputs=[machine, *census])
+    tables.check_outputs(answer.output, dot, inputs=[machine, *census])
     if shortest and cost is not None:
         raise InputError("--shortest and --cost each say what to minimise; give one")
     mealy, costs = read_machine(machine, start, final, cost, reading)
     counts = read_counts(census, mealy, others, reading)
-    with console.working("Solving"):
-        result = core.exists_word(
-            mealy,
-            counts,
-            (lambda _: 1) if shortest else costs,
-            solver=solver,
-            time_limit=time_limit,
-        )
-    _deliver_run(result, mealy, output, as_json, dot)
+    price = (lambda _: 1) if shortest else costs
+    answer.give(core.exists_word, mealy, counts, price, draw=partial(_draw, mealy, dot))
 
 
 def given_word(
@@ -93,35 +82,21 @@ def given_word(
     ],
     census: Census,
     reading: ReadOptions,
+    answer: Answering,
     others: Others = False,
     start: Start = None,
     final: Final = None,
-    output: console.Output = None,
-    as_json: console.Json = False,
     dot: Dot = None,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
 ) -> None:
     """Find a run on a given input whose output meets a census."""
     from core.cli.machine_input import read_counts, read_machine, read_word
 
-    tables.check_outputs(output, dot, inputs=[machine, word, *census])
+    tables.check_outputs(answer.output, dot, inputs=[machine, word, *census])
     mealy, _ = read_machine(machine, start, final, None, reading)
     letters, counts = read_word(word, mealy, reading), read_counts(census, mealy, others, reading)
-    with console.working("Solving"):
-        result = core.given_word(mealy, letters, counts, solver=solver, time_limit=time_limit)
-    _deliver_run(result, mealy, output, as_json, dot)
+    answer.give(core.given_word, mealy, letters, counts, draw=partial(_draw, mealy, dot))
 
 
-def _deliver_run(
-    result: "Result[Run]",
-    machine: "MealyMachine",
-    output: Path | None,
-    as_json: bool,
-    dot: Path | None,
-) -> NoReturn:
-    from core.mealy.formats.table import run_frame
-
-    if dot and result.status.solved:
-        tables.write_text(machine.to_dot(result.solution), dot)
-    deliver(result, run_frame, output, as_json)
+def _draw(machine: "MealyMachine", dot: Path | None, run: "Run") -> None:
+    if dot:
+        tables.write_text(machine.to_dot(run), dot)

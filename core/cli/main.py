@@ -1,6 +1,7 @@
 """The ``census`` command: the paper's seven problems from the shell."""
 
 from core.cli import console, machines, multisets
+from core.cli.answers import answers
 
 app = console.new_app(
     "Solve problems with few distinct numbers exactly, however many or large the numbers are. "
@@ -15,9 +16,11 @@ for _command in (
     multisets.target_sums,
 ):
     # This lets a list begin with a negative number.
-    app.command(context_settings={"ignore_unknown_options": True})(console.reads_tables(_command))
+    app.command(context_settings={"ignore_unknown_options": True})(
+        console.reads_tables(answers(_command))
+    )
 for _walk in (machines.exists_word, machines.given_word):
-    app.command()(console.reads_tables(_walk))
+    app.command()(console.reads_tables(answers(_walk)))
 
 
 def main() -> None:

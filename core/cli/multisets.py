@@ -1,19 +1,14 @@
 """The five commands on multisets."""
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 import core
 from core import tables
-from core.cli import console
-from core.cli.answers import deliver
+from core.cli.answers import Answering
 from core.tables.options import ReadOptions
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 Numbers = Annotated[
     str,
@@ -41,95 +36,47 @@ def subset_sum(
     numbers: Numbers,
     target: Target,
     reading: ReadOptions,
+    answer: Answering,
     closest: Closest = False,
     column: Column = None,
-    output: console.Output = None,
-    as_json: console.Json = False,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
 ) -> None:
     """Find items that add up to a target."""
-    tables.check_outputs(output, inputs=[numbers])
-    goal, multiset = tables.exact_integer(target, "--target"), _read(numbers, column, reading)
-    with console.working("Solving"):
-        result = core.subset_sum(
-            multiset, goal, closest=closest, solver=solver, time_limit=time_limit
-        )
-    deliver(result, lambda subset: _frame(subset.items(), "value", "count"), output, as_json)
+    tables.check_outputs(answer.output, inputs=[numbers])
+    goal = tables.exact_integer(target, "--target")
+    answer.give(core.subset_sum, _read(numbers, column, reading), goal, closest=closest)
 
 
 def partition(
     numbers: Numbers,
     reading: ReadOptions,
+    answer: Answering,
     closest: Closest = False,
     column: Column = None,
-    output: console.Output = None,
-    as_json: console.Json = False,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
 ) -> None:
     """Split the items into two parts of equal sum."""
-
-    def tabulate(parts: Sequence[Counter[int]]) -> "pd.DataFrame":
-        rows = ((number, *item) for number, part in enumerate(parts, 1) for item in part.items())
-        return _frame(rows, "part", "value", "count")
-
-    tables.check_outputs(output, inputs=[numbers])
-    multiset = _read(numbers, column, reading)
-    with console.working("Solving"):
-        result = core.partition(multiset, closest=closest, solver=solver, time_limit=time_limit)
-    deliver(result, tabulate, output, as_json)
+    tables.check_outputs(answer.output, inputs=[numbers])
+    answer.give(core.partition, _read(numbers, column, reading), closest=closest)
 
 
 def three_partition(
-    numbers: Numbers,
-    reading: ReadOptions,
-    column: Column = None,
-    output: console.Output = None,
-    as_json: console.Json = False,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
+    numbers: Numbers, reading: ReadOptions, answer: Answering, column: Column = None
 ) -> None:
     """Split the items into triples that all have the same sum."""
-    tables.check_outputs(output, inputs=[numbers])
-    multiset = _read(numbers, column, reading)
-    with console.working("Solving"):
-        result = core.three_partition(multiset, solver=solver, time_limit=time_limit)
-    deliver(result, lambda found: _triples(found, "a", "b", "c"), output, as_json)
+    tables.check_outputs(answer.output, inputs=[numbers])
+    answer.give(core.three_partition, _read(numbers, column, reading))
 
 
-def numerical_3dm(
-    numbers: Three,
-    target: Target,
-    reading: ReadOptions,
-    output: console.Output = None,
-    as_json: console.Json = False,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
-) -> None:
+def numerical_3dm(numbers: Three, target: Target, reading: ReadOptions, answer: Answering) -> None:
     """Form triples of one item each from a, b and c that all add up to a target."""
-    tables.check_outputs(output, inputs=numbers)
+    tables.check_outputs(answer.output, inputs=numbers)
     goal = tables.exact_integer(target, "--target")
-    a, b, c = _read_three(numbers, [["a"], ["b"], ["c"]], reading)
-    with console.working("Solving"):
-        result = core.numerical_3dm(a, b, c, goal, solver=solver, time_limit=time_limit)
-    deliver(result, lambda found: _triples(found, "a", "b", "c"), output, as_json)
+    answer.give(core.numerical_3dm, *_read_three(numbers, [["a"], ["b"], ["c"]], reading), goal)
 
 
-def target_sums(
-    numbers: Three,
-    reading: ReadOptions,
-    output: console.Output = None,
-    as_json: console.Json = False,
-    solver: console.Solver = "auto",
-    time_limit: console.TimeLimit = 60,
-) -> None:
+def target_sums(numbers: Three, reading: ReadOptions, answer: Answering) -> None:
     """Pair the items of a with those of b so that the pairs add up to the given sums."""
-    tables.check_outputs(output, inputs=numbers)
-    a, b, sums = _read_three(numbers, [["a"], ["b"], ["sums", "sum"]], reading)
-    with console.working("Solving"):
-        result = core.target_sums(a, b, sums, solver=solver, time_limit=time_limit)
-    deliver(result, lambda found: _triples(found, "a", "b", "sum"), output, as_json)
+    tables.check_outputs(answer.output, inputs=numbers)
+    answer.give(core.target_sums, *_read_three(numbers, [["a"], ["b"], ["sums", "sum"]], reading))
 
 
 def _read(given: str, column: str | None, reading: ReadOptions) -> Counter[int]:
@@ -144,13 +91,3 @@ def _read_three(
     from core.cli.number_input import read_three
 
     return read_three(given, headers, reading)
-
-
-def _triples(triples: Mapping[tuple[int, int, int], int], *headers: str) -> "pd.DataFrame":
-    return _frame(((*triple, times) for triple, times in triples.items()), *headers, "count")
-
-
-def _frame(rows: Iterable[tuple[int, ...]], *headers: str) -> "pd.DataFrame":
-    import pandas as pd
-
-    return pd.DataFrame(list(rows), columns=headers, dtype=object).infer_objects()

@@ -37,4 +37,4 @@ if TYPE_CHECKING:
     from core.ilp.backends import check_solver
     from core.ilp.solving import solve
 else:
-    __getattr__, __dir__ = exports(__name__, {"backends": ["check_solver"], "solving": ["solve"]})
+    __getattr__, __dir__ = exports(__name__)

@@ -78,7 +78,6 @@ class Relaxation:
     def __init__(self, program: Program, clock: Clock, seeds: Indices | None = None) -> None:
         kind = np.result_type(program.low, program.high)
         self.root = Region(program.low.astype(kind), program.high.astype(kind))
-        self.solves = 0
         self._program = self._current = program
         self._cuts: dict[int, tuple[int, int]] = {}
         self._known_cuts: dict[Hashable, int] = {}
@@ -122,7 +121,6 @@ class Relaxation:
 
         A `hasty` solve stops loading columns at any vertex under the cutoff.
         """
-        self.solves += 1
         self._enter(region)
         primal = False
         for _ in range(30 + self._zoom // 4):

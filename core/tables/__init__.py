@@ -56,20 +56,4 @@ if TYPE_CHECKING:
     from core.tables.text import read_text
     from core.tables.writer import csv_text, write_table
 else:
-    __getattr__, __dir__ = exports(
-        __name__,
-        {
-            "cells": ["Parsed", "Rows", "accept"],
-            "column": ["Column"],
-            "exact": ["exact_integer", "exact_number", "quote", "show"],
-            "options": ["ReadOptions"],
-            "output": ["check_outputs", "replacing", "write_text"],
-            "parsers": ["integers", "numbers", "times"],
-            "reader": ["read_table"],
-            "source": ["Source", "source_name"],
-            "spelling": ["cell_text"],
-            "table": ["Table"],
-            "text": ["read_text"],
-            "writer": ["csv_text", "write_table"],
-        },
-    )
+    __getattr__, __dir__ = exports(__name__)

@@ -1,7 +1,7 @@
 """Parses each distinct cell of a column once, and reports all the bad ones together."""
 
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Generic, TypeVar, cast
 
@@ -50,10 +50,24 @@ class Parsed(Generic[T_co]):
                     faults[code] = type(error)(*error.args)  # Without the costly traceback.
         return Parsed(self.position, self.cells, tuple(values), faults, self.unit)
 
+    def allowing_blanks(self) -> "Parsed[T_co | None]":
+        """A blank cell is then ``None``, and no fault."""
+        faults = {
+            at: fault for at, fault in self.faults.items() if self.cells.values[at] is not None
+        }
+        return replace(self, faults=faults)
+
     def bad_rows(self, kind: type[CellError] = CellError) -> NDArray[np.bool_]:
         bad = np.zeros(len(self.values), bool)
         bad[[code for code, fault in self.faults.items() if isinstance(fault, kind)]] = True
         return bad[self.cells.codes]
+
+
+def filled(value: T | None) -> T:
+    """A step for `Parsed.then` that refuses a blank."""
+    if value is None:
+        raise CellError("is blank")
+    return value
 
 
 @dataclass(frozen=True, eq=False)

@@ -37,9 +37,6 @@ class Column(Generic[T_co]):
     def to_list(self) -> list[T_co]:
         return list(map(self.values.__getitem__, self.codes.tolist()))
 
-    def to_array(self) -> NDArray[np.object_]:
-        return np.fromiter(self.values, object, len(self.values))[self.codes]
-
     def __getitem__(self, row: int) -> T_co:
         return self.values[int(self.codes[row])]
 

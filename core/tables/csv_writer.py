@@ -64,7 +64,7 @@ def _column(series: "pd.Series[Any]") -> Any:
 def _timestamps(series: "pd.Series[Any]") -> Any:
     local = series.dt.tz_localize(None)
     texts = pa.array(local.to_numpy(), from_pandas=True).cast(pa.string())
-    texts = compute.replace_substring_regex(texts, r"\.0+$", "")
+    texts = compute.replace_substring_regex(texts, r"\.0+$|(\.[0-9]{6})000$", r"\1")
     if series.dt.tz is None:
         return texts
     codes, shifts = pd.factorize((local - series.dt.tz_convert(None)).dt.total_seconds().fillna(0))

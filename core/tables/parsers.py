@@ -8,11 +8,10 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from datetime import UTC
-from enum import Enum
 from fractions import Fraction
 from functools import cached_property
 from operator import methodcaller
-from typing import TypeVar, overload
+from typing import TypeAlias, TypeVar
 
 from core.errors import InputError
 from core.tables.cells import Parsed, unparsed
@@ -40,8 +39,8 @@ from core.tables.options import option
 from core.tables.table import Table
 from core.tables.units import SECONDS, Units
 
-B = TypeVar("B")
 T = TypeVar("T")
+_Time: TypeAlias = Fraction | Moment | None
 
 _PLAIN = re.compile(r"(-?[0-9]{1,40})(?:([.,])([0-9]{1,40}))?").fullmatch
 _DECIMAL = r"[0-9]{1,40}+(?:[.,][0-9]{1,40}+)?+"
@@ -55,11 +54,6 @@ _LAYOUT = re.compile(r"[hmsdy:/. -]*[:/.-][hmsdy:/. -]*|utc|gmt|local", re.IGNOR
 _MULTIPLIER = re.compile(r"k|%|.*(thousand|million|billion|000).*", re.IGNORECASE)
 
 
-class _Required(Enum):
-    REQUIRED = "a blank cell is bad"
-
-
-@overload
 def numbers(
     table: Table,
     column: int | None,
@@ -68,36 +62,13 @@ def numbers(
     minimum: Fraction | int | None = None,
     absent: int = 0,
     beside: Iterable[int] = (),
-) -> Parsed[Fraction]: ...
-@overload
-def numbers(
-    table: Table,
-    column: int | None,
-    *,
-    blank: B,
-    units: Units | None = None,
-    minimum: Fraction | int | None = None,
-    absent: int = 0,
-    beside: Iterable[int] = (),
-) -> Parsed[Fraction | B]: ...
-def numbers(
-    table: Table,
-    column: int | None,
-    *,
-    blank: object = _Required.REQUIRED,
-    units: Units | None = None,
-    minimum: Fraction | int | None = None,
-    absent: int = 0,
-    beside: Iterable[int] = (),
-) -> Parsed[object]:
-    """Parse a column of exact numbers.
+) -> Parsed[Fraction]:
+    """Parse a column of exact numbers. A blank cell is bad.
 
     Parameters
     ----------
     column
         Its position. With ``None``, every row holds `absent`.
-    blank
-        The value of a blank cell, which is otherwise bad.
     units
         The units that the header and cells may carry. Values are in the base unit.
     minimum
@@ -108,7 +79,7 @@ def numbers(
     if column is None:
         return Parsed.constant(Fraction(absent), len(table))
     reader = _Reader(table, column, units, beside)
-    return reader.parse(reader.number, blank, minimum)
+    return reader.parse(reader.number, minimum)
 
 
 def integers(
@@ -156,7 +127,35 @@ def times(
     A length with a unit is in seconds, and a bare number stays as it is.
     """
     reader = _Reader(table, column, SECONDS, beside)
-    return reader.parse(reader.time, None, None)
+    return reader.parse(reader.time, None).allowing_blanks()
+
+
+def first_moment(column: Parsed[object]) -> Moment | None:
+    return next((time for time in column.values if isinstance(time, Moment)), None)
+
+
+def from_zero(column: Parsed[_Time], like: Moment | None = None) -> Parsed[_Time]:
+    """Require times from 0 on, or else only timestamps, with a zone just if `like` has one."""
+    first = first_moment(column)
+
+    def check(time: _Time) -> _Time:
+        if isinstance(time, Moment):
+            time.check_comparable(like or first or time)
+        elif time is not None and time.numerator < 0:
+            raise CellError("is negative")
+        elif time and first:
+            raise AmbiguousError("is not a timestamp, unlike other cells of its column")
+        return time
+
+    return column.then(check)
+
+
+def as_length(time: _Time) -> Fraction | None:
+    if isinstance(time, Moment):
+        raise CellError("is a timestamp, not a length of time")
+    if time is not None and time.numerator < 0:
+        raise CellError("is negative")
+    return time
 
 
 def _whole(number: Fraction) -> int:
@@ -206,16 +205,14 @@ class _Reader:
 
     @collector_paused()
     def parse(
-        self, read: Callable[[object], T], blank: B, minimum: Fraction | int | None
-    ) -> Parsed[T | B | Fraction]:
+        self, read: Callable[[object], T], minimum: Fraction | int | None
+    ) -> Parsed[T | Fraction]:
         if (plain := self._all_plain(minimum)) is not None:
             return Parsed(self.raw.position, self.raw.cells, plain, unit=self.kind)
 
-        def step(cell: object) -> T | B:
+        def step(cell: object) -> T:
             if cell is None:
-                if blank is _Required.REQUIRED:
-                    raise CellError("is blank")
-                return blank
+                raise CellError("is blank")
             value = read(cell)
             if minimum is None or not isinstance(value, Fraction):
                 return value

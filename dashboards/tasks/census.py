@@ -1,30 +1,21 @@
 """The seven core problems, on any file that the ``census`` command takes."""
 
 import io
-from collections import Counter
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import pandas as pd
 
 import core
+from core.cli.answers import tabulate
 from core.cli.machine_input import read_counts, read_machine, read_word
 from core.cli.number_input import read_numbers
-from core.mealy.formats.table import run_frame
 from core.tables import exact_integer
 from dashboards.background import Tell
 from dashboards.files import File
 from dashboards.tasks.answer import Answer
-
-_HEADERS = {
-    "subset_sum": ["value", "count"],
-    "partition": ["part", "value", "count"],
-    "three_partition": ["a", "b", "c", "count"],
-    "numerical_3dm": ["a", "b", "c", "count"],
-    "target_sums": ["a", "b", "sum", "count"],
-}
 
 
 class Drawing(NamedTuple):
@@ -62,11 +53,7 @@ class Multisets:
             arguments.append(exact_integer(self.target, "target"))
         options = {"closest": True} if self.closest else {}
         result = getattr(core, self.problem)(*arguments, **options, time_limit=self.time_limit)
-        table = None
-        if result.status.solved:
-            rows = list(_rows(result.solution))
-            table = pd.DataFrame(rows, columns=_HEADERS[self.problem], dtype=object)
-        return Answer(result.status, result.reason, tuple(notes), table)
+        return Answer(result.status, result.reason, tuple(notes), tabulate(self.problem, result))
 
 
 @dataclass(frozen=True)
@@ -98,7 +85,7 @@ class FindRun:
                 word = read_word(path, machine, core.ReadOptions()) if self.word else []
             result = core.given_word(machine, word, census, time_limit=self.time_limit)
         run = result.solution if result.status.solved else None
-        table = None if run is None else run_frame(run)
+        table = tabulate("exists_word", result)
         return Answer(result.status, result.reason, tuple(notes), table, _draw(machine, run))
 
 
@@ -109,15 +96,6 @@ def _listening() -> Iterator[list[str]]:
     with redirect_stderr(io.StringIO()) as printed:
         yield notes
     notes += printed.getvalue().splitlines()
-
-
-def _rows(solution: Mapping[Any, int] | tuple[Counter[int], ...]) -> Iterator[tuple[int, ...]]:
-    if isinstance(solution, tuple):
-        for number, part in enumerate(solution, 1):
-            yield from ((number, *row) for row in _rows(part))
-    else:
-        for item, count in sorted(solution.items()):
-            yield (*item, count) if isinstance(item, tuple) else (item, count)
 
 
 def _draw(machine: core.MealyMachine, run: core.Run | None) -> Diagrams:

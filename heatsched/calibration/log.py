@@ -13,6 +13,7 @@ from core.tables import Column, ReadOptions, Source, Table, accept, numbers, tim
 from core.tables.clocks import Moment
 from core.tables.exact import AmbiguousError, CellError
 from core.tables.headers import split_unit
+from core.tables.parsers import first_moment
 from core.tables.roles import Role, assign, candidates, missing, open_table
 from core.tables.units import SECONDS
 from heatsched.jobs.units import DEGREES
@@ -51,7 +52,7 @@ def read_log(
     beside = time_at, temperature_at = _find_columns(table, columns)
 
     given = times(table, time_at, beside=beside)
-    first = next((time for time in given.values if isinstance(time, Moment)), None)
+    first = first_moment(given)
 
     def seconds(time: Fraction | Moment | None) -> float:
         if time is None:

@@ -15,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.errors import InputError
+from core.ilp import Indices
 from core.tables import Column, Table, show
 from core.tables.arrow import compute, pa
 from core.tables.clocks import Moment
@@ -25,7 +26,6 @@ from core.tables.units import Units
 #: An array of Python integers, which cannot overflow.
 Whole: TypeAlias = NDArray[Any]
 Mask: TypeAlias = NDArray[np.bool_]
-Indices: TypeAlias = NDArray[np.intp]
 
 NANOSECONDS = 10**9
 _MOST_UNIT_BITS = 8192

@@ -7,16 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from core.ilp import Indices
 from core.tables import quote, show
-from heatsched.checking.amounts import (
-    Indices,
-    Mask,
-    Whole,
-    common_denominator,
-    narrowed,
-    order_by,
-    to_float,
-)
+from heatsched.checking.amounts import Mask, Whole, common_denominator, narrowed, order_by, to_float
 from heatsched.checking.heating import SPARE_BITS, Law, replay
 from heatsched.checking.runs import Runs, identities
 from heatsched.checking.verdict import Time, ViolationKind

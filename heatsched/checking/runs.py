@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
+from core.ilp import Indices
 from core.tables import Column, Parsed, Rows, Table, accept, cell_text, numbers, quote, show, times
-from core.tables.clocks import Moment
-from core.tables.exact import AmbiguousError, CellError
-from heatsched.checking.amounts import Amounts, Indices, Mask, Whole, at_once, narrowed, order_by
+from core.tables.cells import filled
+from core.tables.parsers import as_length, from_zero
+from heatsched.checking.amounts import Amounts, Mask, Whole, at_once, narrowed, order_by
 from heatsched.checking.columns import ROLES
 from heatsched.checking.timeline import Timeline
 from heatsched.settings import Settings
@@ -166,7 +167,9 @@ def _read_amounts(
         if found := at_once(table, column, units, dates=role in _TIMES and role != "duration"):
             plain[role] = found
         elif role in _TIMES:
-            parsed[role] = _checked(times(table, column, beside=beside), role)
+            given = times(table, column, beside=beside)
+            given = given.then(filled) if role == "start" else given
+            parsed[role] = given.then(as_length) if role == "duration" else from_zero(given)
         else:
             least = 0 if role == "power" else None
             parsed[role] = numbers(table, column, units=units, minimum=least, beside=beside)
@@ -174,7 +177,7 @@ def _read_amounts(
     if machine is not None:
         cells = table.cells(machine)
         if any(name is not None for name in cells.values):
-            names.append(Parsed(machine, cells, cells.values).then(_filled))
+            names.append(Parsed(machine, cells, cells.values).then(filled))
     rows = accept(table, *parsed.values(), *names)
     return rows, {
         **{role: found.take(rows.kept) for role, found in plain.items()},
@@ -183,30 +186,6 @@ def _read_amounts(
             for role, cells in parsed.items()
         },
     }
-
-
-def _filled(cell: object) -> None:
-    if cell is None:
-        raise CellError("is blank")
-
-
-def _checked(column: Parsed[Fraction | Moment | None], role: str) -> Parsed[object]:
-    first = next((time for time in column.values if isinstance(time, Moment)), None)
-
-    def checked(time: Fraction | Moment | None) -> object:
-        if role == "start":
-            _filled(time)
-        if isinstance(time, Moment):
-            if role == "duration":
-                raise CellError("is a timestamp, not a length of time")
-            time.check_comparable(first or time)
-        elif time is not None and time.numerator < 0:
-            raise CellError("is negative")
-        elif time and first and role != "duration":
-            raise AmbiguousError("is not a timestamp, unlike other cells of its column")
-        return time
-
-    return column.then(checked)
 
 
 def _heats(

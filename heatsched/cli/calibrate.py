@@ -26,10 +26,7 @@ def calibrate(
     columns: console.Columns = None,
     output: console.Output = None,
     as_json: console.Json = False,
-    plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.html", help="Draw the fit."),
-    ] = None,
+    plot: Annotated[Path | None, typer.Option(metavar="FILE.html", help="Draw the fit.")] = None,
 ) -> None:
     """Fit a machine's thermal constants to a temperature log."""
     import pandas as pd

@@ -21,10 +21,6 @@ if TYPE_CHECKING:
 _FIGURES = ("status", "reason", "makespan", "peak", "objective", "bound")
 
 
-def _option(flag: str, metavar: str, help: str) -> Any:
-    return typer.Option(flag, metavar=metavar, help=help)
-
-
 @console.reads_tables
 @schedules
 @describes_machine
@@ -35,15 +31,22 @@ def schedule(
     options: dict[str, Any],
     limit: Limit = None,
     objective: Annotated[
-        str, _option("--objective", "NAME", "makespan, peak or throughput.")
+        str, typer.Option("--objective", metavar="NAME", help="makespan, peak or throughput.")
     ] = "makespan",
     output: console.Output = None,
     gantt: console.Gantt = None,
     as_json: console.Json = False,
-    since: Annotated[str | None, _option("--from", "TIME", "List and draw from here on.")] = None,
-    until: Annotated[str | None, _option("--to", "TIME", "List and draw up to here.")] = None,
+    since: Annotated[
+        str | None, typer.Option("--from", metavar="TIME", help="List and draw from here on.")
+    ] = None,
+    until: Annotated[
+        str | None, typer.Option("--to", metavar="TIME", help="List and draw up to here.")
+    ] = None,
     plans: Annotated[
-        Path | None, _option("--plans", "FOLDER", "With several tables: write each one's plan.")
+        Path | None,
+        typer.Option(
+            "--plans", metavar="FOLDER", help="With several tables: write each one's plan."
+        ),
     ] = None,
     workers: console.Workers = None,
     scheduler: console.Scheduler = None,
@@ -96,7 +99,9 @@ def tradeoff(
         typer.Option(metavar="A,B,C", help="The limits to try. Left out, a range is chosen."),
     ] = None,
     output: console.Output = None,
-    plot: Annotated[Path | None, _option("--plot", "FILE.html", "Draw the curve.")] = None,
+    plot: Annotated[
+        Path | None, typer.Option("--plot", metavar="FILE.html", help="Draw the curve.")
+    ] = None,
     as_json: console.Json = False,
     workers: console.Workers = None,
     scheduler: console.Scheduler = None,

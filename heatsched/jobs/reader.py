@@ -25,11 +25,12 @@ from core.tables import (
     times,
 )
 from core.tables.carry import carried
+from core.tables.cells import filled
 from core.tables.clocks import Moment, time_from_object
 from core.tables.collector import collector_paused
-from core.tables.exact import AmbiguousError, CellError
+from core.tables.exact import CellError
 from core.tables.headers import key, split_unit
-from core.tables.parsers import exact_time
+from core.tables.parsers import as_length, exact_time, first_moment, from_zero
 from core.tables.roles import open_table
 from heatsched.jobs.columns import ROLES, assign_roles, unused_hints
 from heatsched.jobs.data import Jobs
@@ -84,7 +85,7 @@ def read_jobs(
     weight = numbers(table, roles.get("weight"), minimum=0, absent=1, beside=beside)
     duration: Parsed[Fraction | None] = Parsed.constant(None, len(table))
     if "duration" in roles:
-        duration = times(table, roles["duration"], beside=beside).then(_duration)
+        duration = times(table, roles["duration"], beside=beside).then(filled).then(as_length)
     release, deadline = _windows(table, roles, beside)
 
     table = _with_total_marked(table, roles.get("job"), load, count, duration)
@@ -148,16 +149,6 @@ def read_time(
     return time
 
 
-def _duration(time: _Time) -> Fraction:
-    if time is None:
-        raise CellError("is blank")
-    if isinstance(time, Moment):
-        raise CellError("is a timestamp, not a length of time")
-    if time.numerator < 0:
-        raise CellError("is negative")
-    return time
-
-
 def _windows(
     table: Table, roles: Mapping[str, int], beside: list[int]
 ) -> tuple[Parsed[_Time], Parsed[_Time]]:
@@ -168,25 +159,10 @@ def _windows(
         else Parsed[_Time].constant(None, len(table))
         for role in ("release", "deadline")
     )
-    first = _first_moment(release) or _first_moment(deadline)
+    first = first_moment(release) or first_moment(deadline)
     if "release" in roles and not first:
         _refuse_serial_dates(table, roles["release"], (*release.values, *deadline.values))
-
-    def checked(column: Parsed[_Time]) -> Parsed[_Time]:
-        dated = _first_moment(column) is not None
-
-        def check(time: _Time) -> _Time:
-            if isinstance(time, Moment):
-                time.check_comparable(first or time)
-            elif time is not None and time.numerator < 0:
-                raise CellError("is negative")
-            elif time and dated:
-                raise AmbiguousError("is not a timestamp, unlike other cells of its column")
-            return time
-
-        return column.then(check)
-
-    return checked(release), checked(deadline)
+    return from_zero(release, first), from_zero(deadline, first)
 
 
 def _refuse_serial_dates(table: Table, column: int, values: tuple[_Time, ...]) -> None:
@@ -202,10 +178,6 @@ def _refuse_serial_dates(table: Table, column: int, values: tuple[_Time, ...]) -
             "spreadsheet's day numbers. Format them as dates or, if they are seconds, end the "
             "header with (s)"
         )
-
-
-def _first_moment(column: Parsed[_Time]) -> Moment | None:
-    return next((time for time in column.values if isinstance(time, Moment)), None)
 
 
 def _origin(table: Table, releases: Column[_Time], deadlines: Column[_Time]) -> Moment | None:

@@ -159,8 +159,8 @@ class Instance:
             first, place = upto, place + 1
         return shares
 
-    def rows_of_kind(self, kind: int) -> list[int]:
-        return [row for row, _ in self.shares(*self.first_jobs[kind : kind + 2])]
+    def rows_of_kinds(self, kinds: Iterable[int]) -> list[int]:
+        return [row for kind in kinds for row, _ in self.shares(*self.first_jobs[kind : kind + 2])]
 
 
 def _whole(

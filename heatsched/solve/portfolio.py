@@ -133,9 +133,9 @@ METHODS = (
     _rule(dispatch.heaviest, lambda at: at.may_drop),
     _rule(dispatch.longest, _has_uneven_jobs_to_share),
     Method(
-        "exhaustive",
+        "tiny exhaustive",
         search_all,
-        lambda at: at.problem.size <= 16 and not is_exact(at.problem),
+        lambda at: at.problem.size <= 8 and not is_exact(at.problem),
         share=0.5,
     ),
     Method("beam", search_beam, lambda at: at.problem.has_windows),
@@ -148,5 +148,5 @@ METHODS = (
     ),
     Method("census", solve_by_census, lambda at: len(at.problem.present) <= _MOST_KINDS),
     Method("machines apart", _solve_machines_apart, _has_copies_to_pause),
-    Method("late exhaustive", search_all, lambda at: 16 < at.problem.size <= 60),
+    Method("exhaustive", search_all, lambda at: at.problem.size <= 60),
 )

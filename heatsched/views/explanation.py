@@ -53,10 +53,9 @@ def _shortest(instance: Instance, outcome: Outcome, solution: Solution | None) -
     if solution.makespan == slots:
         reason = f"No safe plan is shorter than {show(makespan)}."
         return Explanation(Status.OPTIMAL, reason, makespan, bound)
-    reason = (
-        f"This safe plan takes {show(makespan)}, and none takes less than "
-        f"{show(slots * settings.slot)} (a gap of {_percent(1 - Fraction(slots, solution.makespan))})."
-    )
+    least, gap = show(slots * settings.slot), _percent(1 - Fraction(slots, solution.makespan))
+    reason = f"This safe plan takes {show(makespan)}, and none takes less than {least}"
+    reason += f" (a gap of {gap})."
     return Explanation(Status.FEASIBLE, reason, makespan, bound)
 
 
@@ -123,7 +122,7 @@ def _why_impossible(instance: Instance, outcome: Outcome) -> str:
     if not problem.has_deadlines:
         return need_cold(instance, problem, outcome.limit)
     reason = "No safe plan meets every job's deadline."
-    if rows := [row for kind in outcome.late_kinds for row in instance.rows_of_kind(kind)]:
+    if rows := instance.rows_of_kinds(outcome.late_kinds):
         reason += f" Later deadlines for {name_jobs(instance, rows)} would help."
     machines = " or more machines" * (instance.job_count > problem.machines)
     return f"{reason} A higher limit{machines} may help, and {_TRY_THROUGHPUT}."

@@ -29,7 +29,7 @@ def spelled(number: Fraction, *, up: bool, zero: Fraction = Fraction(0)) -> str:
 def need_cold(instance: Instance, problem: Problem, limit: Fraction) -> str:
     """For jobs that fit only below ambient, where a machine cannot get by idling."""
     kinds = [kind for kind in problem.present if problem.thresholds[kind] <= 0]
-    jobs = name_jobs(instance, _rows(instance, kinds))
+    jobs = name_jobs(instance, instance.rows_of_kinds(kinds))
     return (
         f"Under the limit of {show(limit)}, no order leaves the machine cold enough for {jobs}. "
         f"{_lowest_limit(instance, problem, kinds)} {_pronoun(jobs)}."
@@ -59,7 +59,7 @@ def _heat_obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str
     if not hot and not crowded:
         return None
     culprits = sorted({*hot, *crowded})
-    jobs = name_jobs(instance, _rows(instance, culprits))
+    jobs = name_jobs(instance, instance.rows_of_kinds(culprits))
     heat = max(instance.kinds[kind].heat for kind in culprits) * instance.degree
     heat += instance.settings.ambient
     them = _pronoun(jobs)
@@ -71,7 +71,7 @@ def _heat_obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str
 
     paused = replace(problem, preemptive=True)
     if curable := [kind for kind in culprits if paused.thresholds[kind] > 0]:
-        who = them if curable == culprits else name_jobs(instance, _rows(instance, curable))
+        who = them if curable == culprits else name_jobs(instance, instance.rows_of_kinds(curable))
         sentences.append(
             f"Under this limit, only pauses let {who} run: use preemptive=True (--preemptive)."
         )
@@ -97,7 +97,7 @@ def _lowest_limit(instance: Instance, problem: Problem, kinds: list[int]) -> str
 
 
 def _window_obstacle(instance: Instance, problem: Problem) -> str | None:
-    rows = [*_rows(instance, bounds.too_long(problem)), *instance.missed_instants]
+    rows = [*instance.rows_of_kinds(bounds.too_long(problem)), *instance.missed_instants]
     if not rows:
         return None
     return (
@@ -108,7 +108,3 @@ def _window_obstacle(instance: Instance, problem: Problem) -> str | None:
 
 def _pronoun(jobs: str) -> str:
     return "it" if jobs.startswith("job ") else "them"
-
-
-def _rows(instance: Instance, kinds: Iterable[int]) -> list[int]:
-    return [row for kind in kinds for row in instance.rows_of_kind(kind)]

@@ -23,8 +23,7 @@ def sequence(
     spectra: Annotated[Path, typer.Argument(metavar="SPECTRA.mgf", help="MS/MS spectra.")],
     reading: ReadOptions,
     composition: Annotated[
-        str | None,
-        typer.Option(metavar="PROFORMA", help="One peptide's residues, in any order."),
+        str | None, typer.Option(metavar="PROFORMA", help="One peptide's residues, in any order.")
     ] = None,
     title: Annotated[
         str | None, typer.Option(help="Which spectrum that is for, if the file has several.")
@@ -38,8 +37,7 @@ def sequence(
     ] = "0.02Da",
     top: Annotated[int, typer.Option(metavar="N", help="How many orders to list.")] = 5,
     plot: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE.html", help="Draw one annotated spectrum."),
+        Path | None, typer.Option(metavar="FILE.html", help="Draw one annotated spectrum.")
     ] = None,
     output: console.Output = None,
     as_json: console.Json = False,

@@ -11,6 +11,7 @@ from typing import cast
 
 from core.clock import Clock
 from core.errors import InputError
+from core.ilp import check_solver
 from core.mealy.scored.search import best_runs
 from core.result import Status
 from splits.spectra.composition import read_composition
@@ -82,10 +83,7 @@ def check_options(tolerance: str, top: int, solver: str, time_limit: float | Non
     if isinstance(top, bool) or not isinstance(top, Integral) or not 1 <= top <= MAX_TOP:
         raise InputError(f"top: {top!r} is not a whole number from 1 to {MAX_TOP}")
     Clock.start(time_limit)
-    if solver != "auto":  # Importing the solvers takes longer than ordering most peptides.
-        from core.ilp import check_solver
-
-        check_solver(solver)
+    check_solver(solver)
     return read_tolerance(tolerance)
 
 

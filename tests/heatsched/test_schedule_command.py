@@ -305,3 +305,9 @@ def test_a_full_disk_keeps_the_earlier_plan(launch):
     process.rlimit(psutil.RLIMIT_FSIZE, (10**6, 10**6))
     assert_ends_cleanly(process, 2)
     assert_nothing_was_written()
+
+
+@posix
+def test_verbose_tells_what_each_method_did(launch):
+    process = launch("hard.csv --limit 60 --verbose --time-limit 0 -o plan.csv")
+    assert "hottest first took" in process.communicate()[1]

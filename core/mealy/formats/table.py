@@ -1,6 +1,6 @@
 """A machine from a table with a row for each transition, and a run as a table."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Callable, Hashable, Iterable
 
 import pandas as pd
 
@@ -9,7 +9,7 @@ from core.mealy.formats import Description
 from core.mealy.formats.dot_labels import EMPTY
 from core.mealy.run import Run, Transition
 from core.tables import Parsed, ReadOptions, Source, Table, accept, cell_text, numbers, read_table
-from core.tables.cells import unparsed
+from core.tables.cells import filled, unparsed
 from core.tables.exact import CellError
 
 _HEADERS = (
@@ -32,7 +32,7 @@ def read_transitions(
     positions = [table.require(*names) for names in _HEADERS]
     if len(set(positions)) < len(positions):
         raise InputError(f"{table.name}: expected the columns source, reads, writes and target")
-    steps = (filled, _letter, _letter, filled)
+    steps: tuple[Callable[[Hashable], Hashable], ...] = (filled, _letter, _letter, filled)
     parts = [names_in(table, at).then(step) for at, step in zip(positions, steps, strict=True)]
     prices = numbers(table, None if cost is None else table.require(cost), absent=0)
     rows = accept(table, *parts, prices)
@@ -71,13 +71,6 @@ def names_in(table: Table, column: int) -> Parsed[Hashable]:
         return cell
 
     return unparsed(table, column).then(name)
-
-
-def filled(name: Hashable) -> Hashable:
-    """Refuse a blank cell."""
-    if name is None:
-        raise CellError("is blank")
-    return name
 
 
 def _letter(name: Hashable) -> Hashable:

@@ -4,19 +4,17 @@ Listing starts from one run, found by any method, and searches the table back fr
 So the first few come quickly even on a long word, where there may be more than can ever be listed.
 """
 
-from collections.abc import Hashable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import TypeVar
 
 from core.clock import Clock, OutOfTimeError
-from core.mealy.census import CensusLike
 from core.mealy.given.allowance import Allowance
 from core.mealy.given.dynamic import DynamicProgram
-from core.mealy.given.portfolio import OUT_OF_TIME, TOO_LARGE, Decision, decide
-from core.mealy.given.solving import read_instance
+from core.mealy.given.portfolio import OUT_OF_TIME, TOO_LARGE, Decision
 from core.mealy.given.trellis import CUT, Path, Trellis, build
 from core.mealy.given.unroll import Arc, TooLargeError
-from core.mealy.machine import MealyMachine, check_run
+from core.mealy.machine import check_run
 from core.mealy.run import Run, Transition
 from core.result import Status
 
@@ -26,42 +24,12 @@ _DETOURS = 2000
 _TABLE_ENTRIES = 300_000
 
 
-def runs(
-    machine: MealyMachine,
-    word: Iterable[Hashable],
-    census: CensusLike,
-    *,
-    solver: str = "auto",
-    time_limit: float | None = 60,
-) -> Iterator[Run]:
-    """Every solution of `given_word`, lazily and once each.
+def search_runs(decision: Decision, allowance: Allowance) -> Iterator[Run | None]:
+    """The runs of a decided instance, with ``None`` now and then so that `metered` can stop.
 
     Stretches of empty reads count as the same if they join the same states and make no difference
     to the census. Otherwise an idle cycle would give endless runs.
-
-    Raises
-    ------
-    TimeoutError
-        If listing takes more than `time_limit`, not counting the time between two runs that the
-        caller spends. A list that ends without an error is complete.
-    MemoryError
-        If the runs cannot be told apart within memory, as when empty reads write thousands.
-
-    Examples
-    --------
-    >>> coin = MealyMachine([(0, "t", "H", 0), (0, "t", "T", 0)], start=0)
-    >>> sorted("".join(move.writes for move in run) for run in runs(coin, "ttt", {"H": 2, "T": 1}))
-    ['HHT', 'HTH', 'THH']
     """
-    clock = Clock.start(time_limit)
-    letters, ranges = read_instance(machine, word, census, solver)
-    decision = decide(machine, letters, ranges, clock, solver)
-    allowance = Allowance(clock.remaining)
-    return metered(search_runs(decision, allowance), allowance)
-
-
-def search_runs(decision: Decision, allowance: Allowance) -> Iterator[Run | None]:
-    """The runs of a decided instance, with ``None`` now and then so that `metered` can stop."""
     if decision.status is Status.UNKNOWN:
         raise OutOfTimeError if decision.why_unknown == OUT_OF_TIME else TooLargeError
     if decision.run is None:

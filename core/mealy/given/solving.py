@@ -9,6 +9,7 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
 
 from core.clock import Clock
 from core.errors import InputError
+from core.ilp import check_solver
 from core.mealy.census import Census, CensusLike, read_census
 from core.mealy.given.obstacle import Obstacle
 from core.mealy.given.portfolio import decide
@@ -87,14 +88,6 @@ def read_instance(
         _refuse_bad_letter(letters)
     check_solver(solver)
     return letters, read_census(census)
-
-
-def check_solver(solver: str) -> None:
-    """As `core.ilp.check_solver`, without loading HiGHS for a call that may never need it."""
-    if solver != "auto":
-        from core import ilp
-
-        ilp.check_solver(solver)
 
 
 def _refuse_bad_letter(letters: Sequence[object]) -> None:

@@ -12,14 +12,7 @@ from typing import NamedTuple, TypeAlias
 from core.clock import Clock
 from core.mealy.census import Range
 from core.mealy.given.tally import Tally
-from core.mealy.given.unroll import (
-    SILENT,
-    Arc,
-    Layer,
-    TooLargeError,
-    forced_counts,
-    still_wanted,
-)
+from core.mealy.given.unroll import SILENT, Arc, Layer, TooLargeError, forced_counts, still_wanted
 from core.mealy.run import Run
 
 #: Stands for the state wherever all runs are in the same one, as at the start and the end.

@@ -102,7 +102,7 @@ def rounded(grid: Integers, temperatures: Integers, *, down: bool) -> Indices:
     if grid.dtype == object or temperatures.dtype == object:
         # Comparing leading bits is quick, and settles all but the temperatures next to a level.
         shift = max(0, int(grid[-1] - grid[0]).bit_length() - 60)
-        near = np.clip(temperatures, grid[0], grid[-1] + 1)
+        near = np.clip(temperatures.astype(object), grid[0], grid[-1] + 1)
         coarse, coarse_grid = (near >> shift).astype(np.int64), (grid >> shift).astype(np.int64)
         levels = np.searchsorted(coarse_grid, coarse)
         unsure = coarse_grid[np.minimum(levels, len(grid) - 1)] == coarse

@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 from core import InputError, Run
 from core.mealy.clique import clique_instance
-from core.mealy.given.listing import runs
 from core.mealy.given.solving import given_word
+from tests.core.mealy.test_listing import runs
 
 
 @st.composite

@@ -8,11 +8,20 @@ from hypothesis import assume, given
 from core import InputError, MealyMachine
 from core.clock import Clock
 from core.mealy.census import read_census
-from core.mealy.given.listing import possible_moves, runs
+from core.mealy.given.allowance import Allowance
+from core.mealy.given.listing import metered, possible_moves, search_runs
 from core.mealy.given.portfolio import decide
+from core.mealy.given.solving import read_instance
 from tests.core.mealy.word_oracle import all_runs, assert_solves, has_run, instances, planted
 
 COIN = MealyMachine([(0, "t", "H", 0), (0, "t", "T", 0)], start=0)
+
+
+def runs(machine, word, census, time_limit=60):
+    clock = Clock.start(time_limit)
+    decision = decide(machine, *read_instance(machine, word, census, "auto"), clock, "auto")
+    allowance = Allowance(clock.remaining)
+    return metered(search_runs(decision, allowance), allowance)
 
 
 @given(instances(empty_reads=False))

@@ -1,0 +1,69 @@
+"""Each method earns its place: some table gets a wider gap, or takes more work, without it."""
+
+import logging
+import random
+import re
+
+import pandas as pd
+import pytest
+
+import heatsched
+from heatsched.solve import portfolio
+from heatsched.solve.census import solving
+
+
+def drawn(seed, rows, heats, longest=1, count=1):
+    chance = random.Random(seed)
+    heat = [chance.randint(10 * heats[0], 10 * heats[1]) / 10 for _ in range(rows)]
+    duration = [chance.randint(1, longest) for _ in range(rows)]
+    return pd.DataFrame({"heat": heat, "duration": duration, "count": count})
+
+
+MANY_HEATS = drawn(1, 60, (1, 19), count=100).eval("heat = heat + index / 1000")
+
+
+def keep_only(monkeypatch, is_kept):
+    monkeypatch.setattr(portfolio, "METHODS", [m for m in portfolio.METHODS if is_kept(m.name)])
+
+
+@pytest.mark.parametrize(
+    ("name", "jobs", "options"),
+    [
+        ("potential", MANY_HEATS, {}),
+        ("census", MANY_HEATS, {}),
+        ("local search", drawn(0, 45, (6, 17), 9), {"time_constant": 20, "machines": 3}),
+        ("machines apart", drawn(2, 7, (1, 19), 3, 2000), {"machines": 2, "preemptive": True}),
+        (
+            "exhaustive",
+            drawn(0, 3, (8, 19), 9),
+            {"time_constant": 3, "machines": 2, "preemptive": True},
+        ),
+    ],
+)
+def test_the_gap_is_wider_without(monkeypatch, name, jobs, options):
+    gap = heatsched.schedule(jobs, 10, **options).gap
+    keep_only(monkeypatch, name.__ne__)
+    assert heatsched.schedule(jobs, 10, **options).gap > gap
+
+
+def test_many_heats_get_a_longer_plan_without_even_refinement(monkeypatch):
+    makespan = heatsched.schedule(MANY_HEATS, 10).makespan
+    monkeypatch.setattr(solving, "refine_evenly", lambda *_: None)
+    assert heatsched.schedule(MANY_HEATS, 10).makespan > makespan
+
+
+def test_the_log_tells_each_methods_cost_and_gain(caplog):
+    caplog.set_level(logging.INFO, "heatsched")
+    plan = heatsched.schedule(MANY_HEATS, 10)
+    assert re.fullmatch(r"balance took [\d.]+ s: bound 0 to [\d,]+", caplog.messages[0])
+    assert re.match(rf"census took .* best [\d,]+ to {plan.makespan:,}", caplog.messages[-1])
+
+
+def test_a_tiny_problem_needs_no_integer_program(caplog):
+    caplog.set_level(logging.INFO, "heatsched")
+    plan = heatsched.schedule(
+        drawn(0, 6, (6, 16), 4), objective="peak", deadline=20, time_constant=5
+    )
+    assert plan.status == "optimal"
+    assert "tiny exhaustive" in caplog.text
+    assert "census" not in caplog.text
