@@ -26,7 +26,7 @@ from heatsched.solve.lanes.sharing import share_out
 from heatsched.solve.local_search import improve_orders
 
 #: Past so many kinds, methods that visit each one take longer than the quality they add is worth.
-_MOST_KINDS = 100_000
+_MOST_KINDS = 50_000
 #: Seconds that a first plan may take past the time limit, since any plan is better than none.
 _GRACE = 0.6
 
