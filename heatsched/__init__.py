@@ -16,6 +16,7 @@ except ImportError as error:
 __all__ = [
     "Calibration",
     "Plan",
+    "Profile",
     "Tradeoff",
     "Verdict",
     "Violation",
@@ -33,6 +34,7 @@ if TYPE_CHECKING:
     from heatsched.checking.verdict import Verdict, Violation
     from heatsched.mealy import to_mealy
     from heatsched.plan import Plan
+    from heatsched.profile import Profile
     from heatsched.scheduling import schedule
     from heatsched.sweeps import Tradeoff, schedule_many, tradeoff
 else:

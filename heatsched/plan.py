@@ -215,12 +215,10 @@ def machine_of(plan: Plan) -> dict[str, Any]:
     """The arguments that describe the machine for which `plan` was made."""
     settings = plan._instance.settings
     return {
-        "limit": settings.limit,
-        "ambient": settings.ambient,
+        "limit": None if settings.limit is None else settings.limit + settings.margin,
+        "profile": settings.profile,
         "start": None if settings.start == settings.ambient else settings.start,
         "slot": settings.slot,
-        "degrees_per_watt": plan._instance.jobs.degrees_per_watt,
-        "time_constant": settings.decay and settings.slot / settings.decay,
     }
 
 

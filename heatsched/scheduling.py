@@ -9,12 +9,13 @@ import pandas as pd
 from core import ilp
 from core.clock import Clock
 from core.errors import InputError
-from core.tables import ReadOptions, Source, exact_number, show
+from core.tables import ReadOptions, Source, show
 from heatsched.jobs.reader import read_jobs
 from heatsched.model.instance import Instance
 from heatsched.model.solution import Solution
 from heatsched.plan import Plan
-from heatsched.settings import Objective, read_degrees_per_watt, read_settings
+from heatsched.profile import ProfileLike, read_profile
+from heatsched.settings import Objective, read_settings
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.objectives import Solver
 from heatsched.views.explanation import explain
@@ -33,7 +34,9 @@ def schedule(
     machines: int = 1,
     preemptive: bool = False,
     levels: int | None = None,
-    ambient: Any = 0,
+    profile: ProfileLike = None,
+    room: Any = None,
+    ambient: Any = None,
     start: Any = None,
     slot: Any = 1,
     time_constant: Any = None,
@@ -68,14 +71,18 @@ def schedule(
     levels
         Search only the paper's grid, with this many steps from ambient to the limit. Left out,
         grids are chosen and refined. Status and bound always speak of the real numbers.
+    profile
+        A `Profile`, or its file. `ambient`, `time_constant` and `degrees_per_watt` override it.
+    room
+        The room's temperature now. `ambient` shifts by its difference from the profile's.
     ambient, start
-        The temperature of an idle machine, and the one at time 0 (`ambient` unless given).
+        The temperature of an idle machine (0 unless given), and the one at time 0 (`ambient`).
     slot
         The length of one step of time. Durations and releases round up to it, deadlines down.
     time_constant
         Gives ``r = exp(-slot / time_constant)``. Left out, r is the paper's 1/2.
     degrees_per_watt
-        Gives ``heat = ambient + degrees_per_watt * power``.
+        Gives ``heat = ambient + degrees_per_watt * power``, less any idle power in the profile.
     columns
         The header for each role that the table names otherwise: ``{"power": "average_power"}``.
     reading
@@ -104,6 +111,8 @@ def schedule(
         machines=machines,
         preemptive=preemptive,
         levels=levels,
+        profile=profile,
+        room=room,
         ambient=ambient,
         start=start,
         slot=slot,
@@ -128,19 +137,36 @@ def prepare(
     jobs: pd.DataFrame | Source,
     limit: object,
     *,
-    ambient: object = 0,
+    profile: ProfileLike = None,
+    room: object = None,
+    ambient: object = None,
+    time_constant: object = None,
+    modes: str | None = None,
     degrees_per_watt: object = None,
     columns: Mapping[str, str] | None = None,
     reading: ReadOptions | None = None,
     **arguments: Any,
 ) -> Instance:
     """Validate the table and the other `arguments` of `schedule`, and group the jobs into kinds."""
-    idle_heat, factor = exact_number(ambient, "ambient"), read_degrees_per_watt(degrees_per_watt)
-    table = read_jobs(
-        jobs, ambient=idle_heat, degrees_per_watt=factor, columns=columns, reading=reading
+    profile = read_profile(
+        profile,
+        room,
+        ambient=ambient,
+        time_constant=time_constant,
+        degrees_per_watt=degrees_per_watt,
     )
-    settings = read_settings(limit=limit, ambient=idle_heat, origin=table.origin, **arguments)
-    given = (idle_heat, settings.start, settings.limit or idle_heat, *table.heat.values)
+    machine = profile.exact
+    table = read_jobs(
+        jobs,
+        ambient=machine.ambient,
+        degrees_per_watt=machine.degrees_per_watt,
+        idle_power=machine.idle_power,
+        modes=modes,
+        columns=columns,
+        reading=reading,
+    )
+    settings = read_settings(limit=limit, profile=profile, origin=table.origin, **arguments)
+    given = (settings.start, settings.limit or settings.start, *table.heat.values)
     for degrees in given:
         if abs(degrees.numerator) > _HOTTEST * degrees.denominator:
             raise InputError(f"temperatures: {show(degrees)} is past the limit of 10^100 degrees")

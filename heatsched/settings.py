@@ -12,6 +12,7 @@ from core.errors import InputError
 from core.tables import exact_integer, exact_number, show
 from core.tables.exact import rounded_float
 from heatsched.jobs.reader import read_time
+from heatsched.profile import Profile
 
 Objective: TypeAlias = Literal["makespan", "peak", "throughput"]
 
@@ -23,7 +24,10 @@ _SLOWEST_DECAY = Fraction(1, 10**12)
 
 @dataclass(frozen=True)
 class Settings:
-    """Temperatures are in degrees and `slot` in the user's unit of time. `deadline` is in slots."""
+    """Temperatures are in degrees and `slot` in the user's unit of time. `deadline` is in slots.
+
+    `limit` is what plans keep to: the user's, less the profile's margin.
+    """
 
     limit: Fraction | None
     objective: Objective
@@ -31,10 +35,29 @@ class Settings:
     machines: int
     preemptive: bool
     levels: int | None
-    ambient: Fraction
+    profile: Profile
     start: Fraction
     slot: Fraction
-    decay: Fraction | None
+
+    @property
+    def ambient(self) -> Fraction:
+        return self.profile.exact.ambient
+
+    @property
+    def margin(self) -> Fraction:
+        return self.profile.exact.margin
+
+    @property
+    def decay(self) -> Fraction | None:
+        """The slot over the time constant, or ``None`` for the paper's r = 1/2."""
+        time_constant = self.profile.exact.time_constant
+        return time_constant and self.slot / time_constant
+
+    def spell_limit(self, limit: Fraction) -> str:
+        """A limit for plans as the user stated it, such as ``55 less its margin of 2``."""
+        return show(limit + self.margin) + f" less its margin of {show(self.margin)}" * bool(
+            self.margin
+        )
 
     def time(self, slots: int, *, up: bool = True) -> int | float:
         """A number of slots in the user's unit: an integer if `slot` is one."""
@@ -46,17 +69,10 @@ def plain(number: Fraction, *, up: bool) -> int | float:
     return int(number) if number.denominator == 1 else rounded_float(number, up=up)
 
 
-def read_degrees_per_watt(value: object) -> Fraction | None:
-    factor = None if value is None else exact_number(value, "degrees_per_watt")
-    if factor is not None and factor <= 0:
-        raise InputError(f"degrees_per_watt: {show(factor)} is not positive")
-    return factor
-
-
 def read_settings(
     *,
     limit: object,
-    ambient: Fraction,
+    profile: Profile,
     objective: Objective = "makespan",
     deadline: object = None,
     machines: object = 1,
@@ -64,7 +80,6 @@ def read_settings(
     levels: object = None,
     start: object = None,
     slot: object = 1,
-    time_constant: object = None,
     origin: pd.Timestamp | None = None,
 ) -> Settings:
     if objective not in get_args(Objective):
@@ -74,13 +89,8 @@ def read_settings(
     if limit is None and objective != "peak":
         raise InputError(f'limit: objective "{objective}" needs the highest allowed temperature')
     length = _positive_time(slot, "slot")
-    decay = None
-    if time_constant is not None:
-        decay = length / _positive_time(time_constant, "time_constant")
-        if decay < _SLOWEST_DECAY:
-            raise InputError(f"time_constant: {time_constant} is over 10^12 slots; lengthen slot")
     settings = Settings(
-        limit=None if limit is None else exact_number(limit, "limit"),
+        limit=None if limit is None else exact_number(limit, "limit") - profile.exact.margin,
         objective=objective,
         deadline=math.inf
         if deadline is None
@@ -88,11 +98,14 @@ def read_settings(
         machines=_up_to(MOST_MACHINES, machines, "machines"),
         preemptive=bool(preemptive),
         levels=None if levels is None else _up_to(MOST_LEVELS, levels, "levels"),
-        ambient=ambient,
-        start=ambient if start is None else exact_number(start, "start"),
+        profile=profile,
+        start=profile.exact.ambient if start is None else exact_number(start, "start"),
         slot=length,
-        decay=decay,
     )
+    if settings.decay and settings.decay < _SLOWEST_DECAY:
+        raise InputError(
+            f"time_constant: {profile.time_constant} is over 10^12 slots; lengthen slot"
+        )
     if settings.limit is not None:
         _require_room(settings.limit, settings)
     return settings
@@ -100,13 +113,14 @@ def read_settings(
 
 def _require_room(limit: Fraction, settings: Settings) -> None:
     """A machine must be within its limit when it starts, and when it does nothing."""
+    stated = settings.spell_limit(limit)
     if limit < settings.ambient:
         raise InputError(
-            f"limit: {show(limit)} is below ambient, {show(settings.ambient)}, so even an idle "
-            "machine would pass it"
+            f"limit: {stated} is below ambient, {show(settings.ambient)}, so "
+            "even an idle machine would pass it"
         )
     if limit < settings.start:
-        raise InputError(f"start: {show(settings.start)} is already above the limit, {show(limit)}")
+        raise InputError(f"start: {show(settings.start)} is already above the limit, {stated}")
 
 
 def _positive_time(value: object, place: str) -> Fraction:

@@ -1,20 +1,22 @@
 """Replays a plan table and names the first thing that goes wrong."""
 
 from collections.abc import Mapping
-from fractions import Fraction
 from typing import Any
 
 import pandas as pd
 
 from core.result import Status
-from core.tables import ReadOptions, Source, exact_number, show
+from core.tables import ReadOptions, Source
 from heatsched.checking import rules
 from heatsched.checking.amounts import to_float
 from heatsched.checking.columns import open_plan
 from heatsched.checking.runs import Runs, read_runs
 from heatsched.checking.verdict import Verdict, Violation
 from heatsched.plan import Plan, machine_of
-from heatsched.settings import Settings, read_degrees_per_watt, read_settings
+from heatsched.profile import ProfileLike, read_profile
+from heatsched.settings import Settings, read_settings
+
+_NO_POWER = "The plan gives no power, so degrees_per_watt has no effect."
 
 
 def check(
@@ -24,6 +26,8 @@ def check(
     deadline: Any = None,
     machines: int | None = None,
     preemptive: bool = True,
+    profile: ProfileLike = None,
+    room: Any = None,
     ambient: Any = None,
     start: Any = None,
     slot: Any = None,
@@ -52,7 +56,7 @@ def check(
         How many machines the plan may use. Left out, as many as it names.
     preemptive
         Whether several rows may add up to one job's duration.
-    ambient, start, slot, time_constant, degrees_per_watt
+    profile, room, ambient, start, slot, time_constant, degrees_per_watt
         The machine, as for `schedule`. Left out, they are a `Plan`'s own.
     origin
         The timestamp of time 0. Left out, it is a `Plan`'s own, or the earliest release or start.
@@ -70,24 +74,23 @@ def check(
     >>> print(check(plan.assign(start=[0, 2]), limit=10).status)
     feasible
     """
-    given = {
-        "limit": limit,
-        "ambient": None if ambient is None else exact_number(ambient, "ambient"),
-        "start": start,
-        "slot": slot,
-        "time_constant": time_constant,
-    }
-    machine: dict[str, Any] = {"limit": None, "ambient": Fraction(0)}
+    given = {"limit": limit, "profile": profile, "start": start, "slot": slot}
+    machine: dict[str, Any] = {"limit": None}
     machine |= machine_of(plan_table) if isinstance(plan_table, Plan) else {}
     machine |= {name: value for name, value in given.items() if value is not None}
-    own_factor = machine.pop("degrees_per_watt", None)
+    machine["profile"] = read_profile(
+        machine.get("profile"),
+        room,
+        ambient=ambient,
+        time_constant=time_constant,
+        degrees_per_watt=degrees_per_watt,
+    )
     settings = read_settings(
         objective="peak",  # The one that needs no limit.
         machines=1 if machines is None else machines,
         preemptive=preemptive,
         **machine,
     )
-    factor = read_degrees_per_watt(degrees_per_watt)
     if isinstance(plan_table, Plan):
         origin = plan_table.origin if origin is None else origin
         plan_table = plan_table.to_frame()
@@ -97,7 +100,6 @@ def check(
         table,
         roles,
         settings,
-        degrees_per_watt=factor or (own_factor if "power" in roles else None),
         trust_power="power" in columns,
         origin=origin,
         deadline=deadline,
@@ -119,7 +121,7 @@ def check(
         peak=to_float(peak),
         makespan=runs.timeline.length(runs.end.max(initial=0)),
         skipped=runs.rows.skipped,
-        notes=runs.notes,
+        notes=(*runs.notes, *[_NO_POWER] * (degrees_per_watt is not None and "power" not in roles)),
     )
 
 
@@ -128,7 +130,7 @@ def _reason(runs: Runs, settings: Settings, first: rules.Breach | None) -> str:
         return f"{runs.place(first.run)}: {rules.job_name(runs, first.run)} {first.words}."
     heat = "No limit was given, so any temperature passes."
     if settings.limit is not None:
-        heat = f"No machine passes the limit of {show(settings.limit)}."
+        heat = f"No machine passes the limit of {settings.spell_limit(settings.limit)}."
     return f"The plan holds, with no overlap and no missed window. {heat}"
 
 

@@ -18,6 +18,7 @@ from core.tables.parsers import as_length, from_zero
 from heatsched.checking.amounts import Amounts, Mask, Whole, at_once, narrowed, order_by
 from heatsched.checking.columns import ROLES
 from heatsched.checking.timeline import Timeline
+from heatsched.profile import Constants
 from heatsched.settings import Settings
 
 _WHOLE = re.compile(r"\+?0*([0-9]+?)(?:[.,]0*)?")
@@ -91,14 +92,13 @@ def read_runs(
     roles: Mapping[str, int],
     settings: Settings,
     *,
-    degrees_per_watt: Fraction | None,
     trust_power: bool,
     origin: object,
     deadline: object,
 ) -> Runs:
     """Validate the rows. A run without an end lasts its duration, or else one slot."""
     used = {role: column for role, column in roles.items() if ROLES[role].units}
-    if degrees_per_watt is None:
+    if settings.profile.degrees_per_watt is None:
         if "heat" not in used:
             raise InputError(
                 f"{table.place(column=roles['power'])}: to turn power into heat, set "
@@ -130,7 +130,7 @@ def read_runs(
             cell = quote(table.cells(column)[row])
             raise InputError(f"{table.place(row, column)}: {cell} {fault}")
 
-    heat, notes = _heats(amounts, settings.ambient, degrees_per_watt)
+    heat, notes = _heats(amounts, settings.profile.exact)
     if "count" in roles:
         notes.append(f"The column {quote(table.headers[roles['count']])} is not used.")
     if timeline.is_guessed and settings.start != settings.ambient:
@@ -188,18 +188,14 @@ def _read_amounts(
     }
 
 
-def _heats(
-    amounts: Mapping[str, Amounts], ambient: Fraction, per_watt: Fraction | None
-) -> tuple[Amounts, list[str]]:
+def _heats(amounts: Mapping[str, Amounts], machine: Constants) -> tuple[Amounts, list[str]]:
     """Power is exact where a heat made from it was rounded, so it wins if the two agree."""
     stated, power = amounts.get("heat"), amounts.get("power")
-    if per_watt is None:
+    if machine.degrees_per_watt is None or power is None:
         return amounts["heat"], []
-    if power is None:
-        return amounts["heat"], ["The plan gives no power, so degrees_per_watt has no effect."]
-    slope = per_watt / power.bottom
-    bottom = ambient.denominator * slope.denominator * (stated.bottom if stated else 1)
-    tops = power.tops * int(slope * bottom) + int(ambient * bottom)
+    slope, zero = machine.degrees_per_watt / power.bottom, machine.heat_without_power
+    bottom = zero.denominator * slope.denominator * (stated.bottom if stated else 1)
+    tops = power.tops * int(slope * bottom) + int(zero * bottom)
     notes = []
     if stated is not None:
         written = stated.over(bottom)

@@ -27,7 +27,12 @@ def _arguments(verbose: bool, columns: list[str] | None, **others: Any) -> dict[
 describes_machine = console.flag_group(
     "machine",
     dict,
-    ambient=(flag(str, "DEGREES", "The temperature of an idle machine."), "0"),
+    profile=(
+        flag(str | None, "FILE.toml", "The machine's constants, from calibrate --save."),
+        None,
+    ),
+    room=(flag(str | None, "DEGREES", "The room's temperature, if not the profile's."), None),
+    ambient=(flag(str | None, "DEGREES", "The temperature of an idle machine, if not 0."), None),
     start=(flag(str | None, "DEGREES", "The temperature at time 0, if not ambient."), None),
     slot=(flag(str, "TIME", "One step of time, such as 10 or 10s."), "1"),
     time_constant=(

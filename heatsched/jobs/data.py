@@ -2,12 +2,21 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from core.tables import Column
+
+
+class Modes(NamedTuple):
+    """Rows with the same number in `jobs` are alternatives, told apart by the column `header`."""
+
+    header: str
+    jobs: NDArray[np.intp]
+    labels: Column[object]
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,7 +45,8 @@ class Jobs:
     #: What the user should hear about how the table was read, such as a guessed encoding.
     notes: tuple[str, ...] = ()
     #: Given if the heats were computed from a power column.
-    degrees_per_watt: Fraction | None = None
+    most_power: Fraction | None = None
+    modes: Modes | None = None
 
     def __len__(self) -> int:
         return len(self.names)

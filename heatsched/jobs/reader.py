@@ -34,6 +34,7 @@ from core.tables.parsers import as_length, exact_time, first_moment, from_zero
 from core.tables.roles import open_table
 from heatsched.jobs.columns import ROLES, assign_roles, unused_hints
 from heatsched.jobs.data import Jobs
+from heatsched.jobs.modes import mode_cells, with_modes
 from heatsched.jobs.units import DEGREES, WATTS
 
 _PLAN_COLUMNS = ("job", "machine", "start", "end", "heat", "temperature")
@@ -51,6 +52,8 @@ def read_jobs(
     *,
     ambient: Fraction = Fraction(0),
     degrees_per_watt: Fraction | None = None,
+    idle_power: Fraction = Fraction(0),
+    modes: str | None = None,
     columns: Mapping[str, str] | None = None,
     reading: ReadOptions | None = None,
 ) -> Jobs:
@@ -89,11 +92,13 @@ def read_jobs(
     release, deadline = _windows(table, roles, beside)
 
     table = _with_total_marked(table, roles.get("job"), load, count, duration)
-    rows = accept(table, load, count, weight, duration, release, deadline)
+    mode = None if modes is None else mode_cells(table, modes, roles)
+    rows = accept(table, load, count, weight, duration, release, deadline, *[mode] if mode else [])
 
     heat = rows.of(load)
-    if "power" in roles and degrees_per_watt is not None:
-        heat = _heats(heat, ambient, degrees_per_watt)
+    power = heat if "power" in roles else None
+    if power is not None and degrees_per_watt is not None:
+        heat = _heats(power, ambient - degrees_per_watt * idle_power, degrees_per_watt)
     releases, deadlines = rows.of(release), rows.of(deadline)
     origin = _origin(table, releases, deadlines)
     parsed: dict[str, Parsed[object]] = {
@@ -103,7 +108,7 @@ def read_jobs(
         "deadline": deadline,
         "weight": weight,
     }
-    return Jobs(
+    found = Jobs(
         names=_names(table, roles.get("job"), rows),
         heat=heat,
         count=rows.of(count),
@@ -112,11 +117,12 @@ def read_jobs(
         deadline=deadlines.map(lambda time: _seconds(time, origin)),
         weight=rows.of(weight),
         extra=_extra(table, roles, parsed, rows),
-        degrees_per_watt=degrees_per_watt if "power" in roles else None,
+        most_power=max(power.values, default=None) if power else None,
         origin=origin.timestamp() if origin else None,
         skipped=rows.skipped,
         notes=(*table.notes, *_notes(table, roles, load.unit, degrees_per_watt)),
     )
+    return found if mode is None else with_modes(found, table, rows, mode)
 
 
 def read_time(
@@ -196,11 +202,11 @@ def _seconds(time: _Time, origin: Moment | None) -> Fraction | None:
     return time.seconds_after(origin or time) if isinstance(time, Moment) else time
 
 
-def _heats(power: Column[Fraction], ambient: Fraction, per_watt: Fraction) -> Column[Fraction]:
-    """``ambient + per_watt * power``, building one fraction for each value instead of two."""
-    base = ambient.numerator * per_watt.denominator
-    slope = per_watt.numerator * ambient.denominator
-    bottom = ambient.denominator * per_watt.denominator
+def _heats(power: Column[Fraction], zero: Fraction, per_watt: Fraction) -> Column[Fraction]:
+    """``zero + per_watt * power``, building one fraction for each value instead of two."""
+    base = zero.numerator * per_watt.denominator
+    slope = per_watt.numerator * zero.denominator
+    bottom = zero.denominator * per_watt.denominator
 
     def heat(watts: Fraction) -> Fraction:
         top, scale = watts.as_integer_ratio()

@@ -152,7 +152,7 @@ class Listing:
         denominators = {heat.denominator for heat in heats}
         if places > 0 and not any(10**places % denominator for denominator in denominators):
             return floats
-        if self.solution.instance.jobs.degrees_per_watt:
+        if self.solution.instance.jobs.most_power is not None:
             # The power column keeps every digit. Rounded down, the heats alone still pass `check`.
             return np.array([rounded_float(heat, up=False) for heat in heats])
         pairs = zip(floats.tolist(), heats, strict=True)

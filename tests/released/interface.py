@@ -14,10 +14,13 @@ PACKAGES = ("core", "heatsched", "splits")
 
 
 def parameters(function):
-    """Each parameter's position if it has one, and its default."""
+    """Each parameter's position if it has one, and whether it may be left out."""
     listed = inspect.signature(function).parameters.values()
     return {
-        each.name: [at if each.kind is each.POSITIONAL_OR_KEYWORD else None, repr(each.default)]
+        each.name: [
+            at if each.kind is each.POSITIONAL_OR_KEYWORD else None,
+            each.default is not each.empty,
+        ]
         for at, each in enumerate(listed)
         if not each.name.startswith("_")
     }
@@ -35,9 +38,7 @@ def describe(thing):
 
 def flags(command):
     own = {
-        name: repr(each.default)
-        for each in command.params
-        for name in each.opts + each.secondary_opts
+        name: each.required for each in command.params for name in each.opts + each.secondary_opts
     }
     return own | {name: flags(sub) for name, sub in getattr(command, "commands", {}).items()}
 

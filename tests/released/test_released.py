@@ -29,7 +29,7 @@ def facts(tree, path=()):
 
 
 @pytest.mark.parametrize("recorded", sorted(FIRST.parent.glob("*/interface.json")))
-def test_every_name_argument_default_and_flag_is_kept(recorded):
+def test_every_name_argument_and_flag_is_kept(recorded):
     assert set(facts(json.loads(recorded.read_text("utf-8")))) - set(facts(interface())) == set()
 
 
