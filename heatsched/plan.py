@@ -16,6 +16,7 @@ from core.tables.exact import rounded_float
 from heatsched.model.instance import Instance
 from heatsched.model.solution import Solution
 from heatsched.solve.file_order import file_order_makespan
+from heatsched.views.reasons import profile_warnings
 from heatsched.views.rows import Listing, Window
 
 if TYPE_CHECKING:
@@ -109,8 +110,8 @@ class Plan:
 
     @property
     def notes(self) -> tuple[str, ...]:
-        """What is worth knowing about how the table was read."""
-        return self._instance.jobs.notes
+        """How the table was read, if that is worth knowing, and where the profile may not hold."""
+        return (*self._instance.jobs.notes, *profile_warnings(self._instance))
 
     def dropped_frame(self) -> pd.DataFrame:
         """The rows with dropped jobs: ``job``, ``count`` dropped, ``heat``, the other columns."""
@@ -190,7 +191,9 @@ class Plan:
             machines = f" on {settings.machines:,} machines" * (settings.machines > 1)
             yield "Jobs", f"{jobs - dropped:,}{machines}" + f", {dropped:,} dropped" * (dropped > 0)
             yield "Makespan", show(self.makespan)
-            limit = "" if settings.limit is None else f" (limit {show(settings.limit)})"
+            limit = (
+                "" if settings.limit is None else f" (limit {settings.spell_limit(settings.limit)})"
+            )
             yield "Peak", show(self._solution.peak, 6) + limit
             yield "Time saved", _saving(self.makespan, self.file_order_makespan)
         if self.skipped:

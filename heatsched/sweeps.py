@@ -129,8 +129,9 @@ def tradeoff(
     reading = {name: value for name, value in options.items() if name not in _SOLVING}
     instance = prepare(jobs, None, objective="peak", **reading)
     if limits is None:
+        margin = instance.settings.margin
         lowest = max(instance.settings.ambient, instance.settings.start, *instance.needs)
-        limits = _round_values(float(lowest), float(_unhindered_peak(instance)))
+        limits = _round_values(float(lowest + margin), float(_unhindered_peak(instance) + margin))
     elif isinstance(limits, str) or not isinstance(limits, Iterable):
         raise InputError(f"limits: {limits!r} is not a list of numbers")
     exact = [exact_number(limit, "limits") for limit in limits]

@@ -1,7 +1,8 @@
 """Decides exactly whether one machine ever passes its limit.
 
-Temperatures are integers measured from the limit, so the question is whether one is positive. Under
-a steady heat the temperature moves one way, so only the ends of steps matter.
+Temperatures are integers measured from the limit, so the question is whether a reading is positive.
+Under a steady heat it moves one way, and a step that cools starts below the last reading, so only
+the ends of steps matter.
 
 One pass carries an upper bound, at one multiplication a step. A bound that is positive by more than
 its rounding error is proof. Otherwise the temperature is written as a sum of powers of r, and its
@@ -32,6 +33,8 @@ class Law:
 
     slot: int
     decay: Fraction | None
+    #: The sensor reads this share of the heat, and the rest of the slow temperature.
+    instant: Fraction = Fraction(0)
 
     def kept(self, slots: Fraction) -> arb:
         """A ball around ``r ** slots``."""
@@ -50,14 +53,15 @@ class Law:
         return max(low, 0), min(high, 1 << bits)
 
     def ticks_to_limit(self, temperature: int, heat: int) -> Fraction:
-        """About how long a positive `heat` takes to raise `temperature` to 0."""
+        """About how long a positive `heat` takes to raise the reading to 0."""
+        reading = min(temperature + self.instant * (heat - temperature), Fraction(0))
         with _precision(128):
-            logarithm = Fraction(float(_ball(Fraction(-temperature, heat)).log1p()))
+            logarithm = Fraction(float(_ball(-reading / heat).log1p()))
         return logarithm * self.slot / (self.decay or Fraction(math.log(2)))
 
 
 class Excess(NamedTuple):
-    """The first step that ends above the limit, with the temperatures at its two ends."""
+    """The first step that ends above the limit, the slow temperature before it, and its reading."""
 
     step: int
     before: int
@@ -68,6 +72,8 @@ def replay(
     law: Law, start: int, heats: Sequence[int], lengths: Sequence[int]
 ) -> tuple[int, Excess | None]:
     """The peak and the first excess, from a `start` of at most 0. Lengths are positive ticks.
+
+    Heats must be multiples of the numerator of ``1 - instant``.
 
     >>> replay(Law(slot=1, decay=None), -80, heats=[80, -80, 80], lengths=[1, 1, 1])
     (20, Excess(step=2, before=-40, after=20))
@@ -80,17 +86,19 @@ def replay(
     is_ceiling = law.decay is None and not any(length % law.slot for length in shares)
     temperature = peak = start
     excess = None
+    share, whole = law.instant.as_integer_ratio()
     for step, (heat, length) in enumerate(zip(heats, lengths, strict=True)):
         before, below = temperature, heat - temperature
         temperature = heat - (below * shares[length][below < 0] >> bits)
-        if temperature > 0 and excess is None:
-            is_clear = is_ceiling or temperature > _ERROR_PER_STEP * (step + 1)
+        reading = temperature - (temperature - heat) * share // whole if share else temperature
+        if reading > 0 and excess is None:
+            is_clear = is_ceiling or reading > _ERROR_PER_STEP * (step + 1) + 1
             if is_clear or _ends_above(law, start, heats, lengths, step, span):
-                excess = Excess(step, before, temperature)
+                excess = Excess(step, before, reading)
             else:
-                temperature = 0
-        if temperature > peak:
-            peak = temperature
+                temperature, reading = -heat * share // (whole - share), 0
+        if reading > peak:
+            peak = reading
     return peak, excess
 
 
@@ -99,10 +107,10 @@ def _ends_above(
 ) -> bool:
     """Whether step `last` ends above 0, given that no earlier one does.
 
-    That temperature is the step's heat plus, for each earlier change of heat, the drop times
+    The slow temperature is the step's heat plus, for each earlier change of heat, the drop times
     ``r ** age``. All changes of some age or more add up to at most ``span * r ** age``.
     """
-    terms = {Fraction(0): Fraction(heats[last])}
+    terms = {Fraction(0): heats[last] / (1 - law.instant)}  # The reading over 1 - instant.
 
     def add(amount: int, age: Fraction) -> None:
         halvings = math.floor(age) if law.decay is None else 0

@@ -1,5 +1,6 @@
 """The rules of a plan. Each yields its earliest breaches, at the cost of a sort or one pass."""
 
+import math
 from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
@@ -110,9 +111,10 @@ def temperatures(runs: Runs, settings: Settings) -> tuple[Fraction, list[Breach]
         limit = max(settings.start, settings.ambient, hottest)
     marks = (limit, settings.ambient, settings.start)
     scale = common_denominator((mark.denominator for mark in marks), "limit") * heat.bottom
-    scale <<= SPARE_BITS
+    instant = settings.profile.exact.instant
+    scale *= math.prod((1 - instant).as_integer_ratio()) << SPARE_BITS
     zero, idle, first = (int(mark * scale) for mark in marks)
-    law, loads = Law(line.slot, settings.decay), heat.over(scale) - zero
+    law, loads = Law(line.slot, settings.decay, instant), heat.over(scale) - zero
     starts, ends = narrowed(runs.start), narrowed(runs.end)
     peak, breaches = first - zero, []
     for lane in runs.lanes:
@@ -136,7 +138,7 @@ def temperatures(runs: Runs, settings: Settings) -> tuple[Fraction, list[Breach]
         about = min(begin + round(Fraction(wait, line.slot), 2) * line.slot, end)
         words = (
             f"overheats{_on(runs, run).removeprefix(' on') or ' the machine'}: it passes the limit "
-            f"of {show(limit)} at about {line.show(about)} and "
+            f"of {settings.spell_limit(limit)} at about {line.show(about)} and "
             f"is {'just above it' if shown == show(limit, 6) else f'at {shown}'} by "
             f"{line.show(end)}"
         )

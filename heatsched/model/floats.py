@@ -19,10 +19,11 @@ def kept(thermal: Thermal, slots: _Slots) -> _Slots:
 
 
 class Lines(NamedTuple):
-    """Pieces of work as maps ``T -> kept * T + gain``, where the limit is at 1."""
+    """Pieces as maps ``T -> kept * T + gain`` that must end by `ceiling`. The limit is at 1."""
 
     kept: Floats
     gain: Floats
+    ceiling: Floats
 
     @classmethod
     def of(
@@ -32,7 +33,8 @@ class Lines(NamedTuple):
         unit, lengths = max(thermal.limit - zero, 1), np.array(slots, float)
         scaled = np.array([min(heat - zero, unit << 100) / unit for heat in heats])
         gain = -scaled * np.expm1(-thermal.rate * lengths)
-        return cls(np.maximum(kept(thermal, lengths), 1e-90), gain)
+        ceiling = 1 - np.maximum(scaled - 1, 0) * float(thermal.instant / (1 - thermal.instant))
+        return cls(np.maximum(kept(thermal, lengths), 1e-90), gain, ceiling)
 
     @classmethod
     def of_kinds(cls, problem: Problem, kinds: Sequence[int]) -> "Lines":

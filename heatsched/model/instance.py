@@ -96,13 +96,16 @@ class Instance:
     def _scaled(self, limit: Fraction, finer: int) -> tuple[Problem, Fraction]:
         settings = self.settings
         headroom = (limit - settings.ambient) / self.degree
-        scale = headroom.denominator * finer << (0 if settings.decay is None else EXTRA_BITS)
+        instant = settings.profile.exact.instant
+        # With r = 1/2 nothing is lost, provided that the limit and every ceiling are whole.
+        exactness = (1 - instant).numerator if settings.decay is None else 1 << EXTRA_BITS
+        scale = headroom.denominator * finer * exactness
         kinds = self.kinds
         if scale > 1:
             kinds = tuple(Kind(kind.heat * scale, *kind[1:]) for kind in kinds)
         start = int((settings.start - settings.ambient) / self.degree * scale)
         marks = [0, start, int(headroom * scale), *(kind.heat for kind in kinds)]
-        thermal = Thermal(marks[2], start, min(marks), max(marks), settings.decay)
+        thermal = Thermal(marks[2], start, min(marks), max(marks), settings.decay, instant)
         machines = max(1, min(settings.machines, self.most_useful_machines))
         return Problem(thermal, kinds, machines, settings.preemptive), self.degree / scale
 
@@ -127,12 +130,18 @@ class Instance:
         heat = max((kind.heat for kind in self.kinds), default=0) * self.degree
         return max(settings.ambient + max(heat, Fraction(0)), settings.start)
 
+    @property
+    def finest(self) -> tuple[Problem, Fraction]:
+        """The problem with no binding limit, in a unit that shows peaks to 2^-80 of a digit."""
+        finer = 1 << EXTRA_BITS if self.settings.decay is None else 1
+        return self.problem(self.top_heat, finer * self.settings.profile.exact.instant.denominator)
+
     @cached_property
     def needs(self) -> list[Fraction]:
         """For each kind, the temperature to which one piece takes a machine at ambient."""
-        problem, unit = self.problem(self.top_heat, finer=1 << EXTRA_BITS)
-        pieces = zip(problem.kinds, problem.piece_slots, strict=True)
-        rises = (problem.thermal.after(0, kind.heat, slots) for kind, slots in pieces)
+        problem, unit = self.finest
+        thermal, pieces = problem.thermal, zip(problem.kinds, problem.piece_slots, strict=True)
+        rises = (thermal.reading(thermal.after(0, kind.heat, n), kind.heat) for kind, n in pieces)
         return [self.settings.ambient + unit * rise for rise in rises]
 
     @cached_property

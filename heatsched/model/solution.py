@@ -12,7 +12,6 @@ import numpy as np
 from core.ilp import integers
 from heatsched.model.instance import Instance
 from heatsched.model.problem import Problem
-from heatsched.model.thermal import EXTRA_BITS
 from heatsched.model.timetable import Timetable
 from heatsched.model.verify import hottest, verify
 from heatsched.settings import Objective
@@ -90,6 +89,5 @@ class Solution:
 
 def peak_of(instance: Instance, timetable: Timetable) -> Fraction:
     """The timetable's highest temperature, rounded up by some 2^-80 of the heats' last digit."""
-    finer = 1 << EXTRA_BITS if instance.settings.decay is None else 1
-    problem, unit = instance.problem(instance.top_heat, finer)
+    problem, unit = instance.finest
     return instance.settings.ambient + unit * hottest(problem, timetable)

@@ -9,6 +9,9 @@ of the true temperature, which passes a whole limit exactly when the true one do
 With ``r = exp(-decay)`` the result is irrational. It is computed to within two units, where a unit
 is some 2^-80 of the data's last digit, and moved to the hot side for plans or to the cool side for
 bounds.
+
+Where a share of each rise is instant, that T is the slow part, and the sensor reads a mix of it and
+the heat. A job hotter than the limit must then leave T under a ceiling of its own.
 """
 
 import math
@@ -34,6 +37,8 @@ class Thermal:
         No temperature or heat lies outside these.
     decay
         The slot over the time constant, or ``None`` for r = 1/2.
+    instant
+        The share of a rise that comes at once.
     optimistic
         Whether results may be too cool, where otherwise they may be too hot.
     """
@@ -43,6 +48,7 @@ class Thermal:
     floor: int
     top: int
     decay: Fraction | None = None
+    instant: Fraction = Fraction(0)
     optimistic: bool = False
 
     @cached_property
@@ -74,6 +80,16 @@ class Thermal:
         moved = heat + ((temperature - heat) * kept >> self.bits) + self._margin
         return moved if moved <= temperature or moved <= heat else max(temperature, heat)
 
+    def reading(self, temperature: int, heat: int) -> int:
+        """What the sensor shows under `heat`, rounded up."""
+        share, whole = self._instant
+        return temperature - (temperature - heat) * share // whole
+
+    def ceiling(self, heat: int) -> int:
+        """The highest temperature at which a piece of `heat` may end."""
+        share, whole = self._instant
+        return self.limit + min(0, (self.limit - heat) * share // (whole - share))
+
     def table(self, temperatures: Integers, heats: list[int], slots: list[int]) -> Integers:
         """`after` for each temperature (rows) and each pair of heat and slots (columns)."""
         kind = np.int64 if self.bits < 62 and self.decay is None else object
@@ -89,7 +105,7 @@ class Thermal:
         """The highest temperature from which `slots` slots under `heat` stay within the limit."""
         if heat <= self.limit:
             return self.limit
-        return min(self.limit, self.before(self.limit, heat, slots))
+        return min(self.limit, self.before(self.ceiling(heat), heat, slots))
 
     def before(self, goal: int, heat: int, slots: int) -> int:
         """The inverse of `after`: the highest temperature that leads to `goal` or less."""
@@ -134,6 +150,10 @@ class Thermal:
     @cached_property
     def _powers(self) -> dict[int, int]:
         return {}
+
+    @cached_property
+    def _instant(self) -> tuple[int, int]:
+        return self.instant.as_integer_ratio()
 
     @cached_property
     def _margin(self) -> int:

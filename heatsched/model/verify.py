@@ -26,7 +26,7 @@ def verify(problem: Problem, timetable: Timetable, *, complete: bool) -> None:
 
 
 def hottest(problem: Problem, timetable: Timetable) -> int:
-    """A temperature that the timetable never passes, and reaches but for rounding."""
+    """A reading that the timetable never passes, and reaches but for rounding."""
     thermal = problem.thermal
     heats = [kind.heat for kind in problem.kinds] + [0]
     peak = thermal.start
@@ -45,11 +45,12 @@ def hottest(problem: Problem, timetable: Timetable) -> int:
 def _lap(
     thermal: Thermal, temperature: int, loads: Sequence[tuple[int, int]], peak: int
 ) -> tuple[int, int]:
-    after = thermal.after
+    after, is_instant = thermal.after, bool(thermal.instant)
     for heat, slots in loads:
         temperature = after(temperature, heat, slots)
-        if temperature > peak:
-            peak = temperature
+        shown = thermal.reading(temperature, heat) if is_instant else temperature
+        if shown > peak:
+            peak = shown
     return temperature, peak
 
 

@@ -85,6 +85,7 @@ class _Jobs(NamedTuple):
     weight: Floats
     kept: Floats
     gain: Floats
+    ceiling: Floats
     backlog: Floats
 
     def take(self, which: Indices) -> "_Jobs":
@@ -132,9 +133,10 @@ class _Beam:
             ),
             kept=lines.kept,
             gain=lines.gain,
+            ceiling=lines.ceiling * bool(thermal.limit) + _NEAR,
             backlog=length * (_SLOT + np.maximum(heat, 0) ** 2),
         )
-        self.limit, self.cooled = thermal.limit / unit + _NEAR, floats.kept(thermal, 1.0)
+        self.cooled = floats.kept(thermal, 1.0)
         self.stored = weights.caution * self.cooled / (1 - self.cooled)
         self.hashes = np.random.default_rng(0).random(len(problem.kinds))
         shape = (1, problem.machines)
@@ -189,7 +191,7 @@ class _Beam:
         beams, jobs = self.beams, self.waiting
         is_free, before = beams.free_at[:, machine] <= now, beams.temperature[:, machine]
         after = before[:, None] * jobs.kept + jobs.gain
-        fits = (beams.left > 0) & (after <= self.limit) & is_free[:, None]
+        fits = (beams.left > 0) & (after <= jobs.ceiling) & is_free[:, None]
         if self.problem.may_migrate:
             for other in range(machine):
                 fits &= (beams.running[:, other, None] != jobs.number) | (jobs.per_job == 1)

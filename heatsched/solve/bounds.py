@@ -87,7 +87,7 @@ def _least_idling(problem: Problem) -> int:
     for number in problem.present:
         heat, slots = problem.kinds[number].heat, problem.piece_slots[number]
         if heat > thermal.limit:
-            added = rise(thermal.threshold(heat, slots), thermal.limit)
+            added = rise(thermal.threshold(heat, slots), thermal.ceiling(heat))
         else:
             # With r = 1/2 `after` rounds up, so the true temperature may be a unit lower.
             added = -rise(max(0, thermal.after(thermal.limit, heat, slots) - 1), thermal.limit)

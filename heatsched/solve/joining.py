@@ -71,7 +71,8 @@ def _holds(problem: Problem, stretches: list[Step]) -> bool:
         kind = None if number == IDLE else problem.kinds[number]
         if kind and not kind.release <= now <= kind.deadline - slots:
             return False
-        now, temperature = now + slots, thermal.after(temperature, kind.heat if kind else 0, slots)
-        if temperature > thermal.limit:
+        heat = kind.heat if kind else 0
+        now, temperature = now + slots, thermal.after(temperature, heat, slots)
+        if temperature > thermal.ceiling(heat):
             return False
     return True

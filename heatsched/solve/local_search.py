@@ -86,7 +86,7 @@ def _timer(problem: Problem) -> Callable[[list[int]], tuple[float, float]]:
             problem.kinds,
             problem.piece_slots,
             problem.thresholds,
-            *np.array(lines).tolist(),
+            *np.array(lines[:2]).tolist(),
             strict=True,
         )
     ]

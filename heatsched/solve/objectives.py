@@ -11,7 +11,6 @@ from core.tables import show
 from heatsched.model.instance import Instance
 from heatsched.model.problem import NEVER
 from heatsched.model.solution import Outcome, peak_of
-from heatsched.model.thermal import EXTRA_BITS
 from heatsched.settings import Objective
 from heatsched.solve import bounds, portfolio
 from heatsched.solve.incumbent import Incumbent
@@ -144,12 +143,12 @@ class Solver:
     def _least_peak(self) -> Fraction:
         """The start, or where some piece takes even the coolest machine that there can be."""
         instance = self.instance
-        problem, unit = instance.problem(instance.top_heat, finer=1 << EXTRA_BITS)
-        thermal, pieces = (
-            problem.thermal.relaxed,
-            zip(problem.kinds, problem.piece_slots, strict=True),
+        problem, unit = instance.finest
+        thermal = problem.thermal.relaxed
+        ends = (
+            thermal.reading(thermal.after(thermal.floor, kind.heat, slots) - 1, kind.heat) - 1
+            for kind, slots in zip(problem.kinds, problem.piece_slots, strict=True)
         )
-        ends = (thermal.after(thermal.floor, kind.heat, slots) - 1 for kind, slots in pieces)
         return instance.settings.ambient + unit * max([thermal.start, *ends])
 
     def _peak_bound(

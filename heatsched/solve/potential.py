@@ -33,7 +33,7 @@ def _corners(lines: Lines, levels: Floats) -> tuple[Floats, Floats]:
     The change of a piecewise linear potential is linear between these.
     """
     kept, gain = lines.kept[:, None], lines.gain[:, None]
-    highest = np.clip((1 + _ERROR - gain) / kept, 0, 1)
+    highest = np.clip((lines.ceiling[:, None] + _ERROR - gain) / kept, 0, 1)
     before = np.hstack([np.broadcast_to(levels, (len(kept), len(levels))), (levels - gain) / kept])
     before = np.clip(np.hstack([before, highest]), 0, highest)
     return before, kept * before + gain

@@ -119,9 +119,11 @@ def _add_curves(
     for machine in range(machines):
         ends = {time for start, on, end, *_ in stretches if on == machine for time in (start, end)}
         moments = sorted(even | {time for time in ends if window.start <= time <= window.end})
+        jumps = (False, True) if listing.replay.instant else (False,)
+        sides = [listing.replay.temperatures_at(machine, moments, after=after) for after in jumps]
         figure.add_scatter(
-            x=_axis(listing, np.array(moments, float)),
-            y=list(listing.replay.temperatures_at(machine, moments)),
+            x=_axis(listing, np.array(moments, float).repeat(len(sides))),
+            y=[reading for both in zip(*sides, strict=True) for reading in both],
             **_curve_style(machine, machines),
         )
 
@@ -175,7 +177,9 @@ def _add_limit(figure: go.Figure, listing: Listing, window: Window) -> None:
         col=1,
     )
     figure.add_annotation(
-        text=f"{label} {show(level, 5)}",
+        text=f"Limit {settings.spell_limit(level)}"
+        if settings.limit is not None and settings.margin
+        else f"{label} {show(level, 5)}",
         x=1,
         xref="x2 domain",
         y=float(level),

@@ -60,13 +60,14 @@ def _spans(replay: Replay, lane: Lane, window: Window, grain: int) -> Iterator[_
                 temperature = replay.after_laps(temperature, block, laps)
             elif period <= grain:
                 laps = min(repeats, grain // period)
-                seen, busy, heat = [temperature], 0, 0.0
+                seen, busy, heat, slow = list[float](), 0, 0.0, temperature
                 for kind, slots in block.steps:
-                    seen.append(replay.after(seen[-1], kind, slots))
+                    seen += [replay.reading(slow, kind, time) for time in (0, slots)]
+                    slow = replay.after(slow, kind, slots)
                     busy += slots * (kind != IDLE)
                     heat += slots * (kind != IDLE) * replay.heats[kind]
                 temperature = replay.after_laps(temperature, block, laps)
-                seen.append(temperature)
+                seen.append(replay.reading(temperature, kind, 0))
                 end = now + laps * period
                 yield _Span(now, end, busy / period, heat / period, min(seen), max(seen))
             else:
@@ -86,5 +87,5 @@ def _step_spans(
     busy = float(kind != IDLE)
     for start in range(max(now, window.start), min(now + slots, window.end), grain):
         end = min(start + grain, now + slots)
-        first, last = (replay.after(temperature, kind, time - now) for time in (start, end))
+        first, last = (replay.reading(temperature, kind, time - now) for time in (start, end))
         yield _Span(start, end, busy, busy * replay.heats[kind], min(first, last), max(first, last))

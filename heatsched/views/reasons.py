@@ -1,7 +1,7 @@
 """Why there is no plan, and what would help."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
@@ -30,8 +30,9 @@ def need_cold(instance: Instance, problem: Problem, limit: Fraction) -> str:
     """For jobs that fit only below ambient, where a machine cannot get by idling."""
     kinds = [kind for kind in problem.present if problem.thresholds[kind] <= 0]
     jobs = name_jobs(instance, instance.rows_of_kinds(kinds))
+    stated = instance.settings.spell_limit(limit)
     return (
-        f"Under the limit of {show(limit)}, no order leaves the machine cold enough for {jobs}. "
+        f"Under the limit of {stated}, no order leaves the machine cold enough for {jobs}. "
         f"{_lowest_limit(instance, problem, kinds)} {_pronoun(jobs)}."
     )
 
@@ -40,6 +41,23 @@ def obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str | Non
     """What single jobs make impossible, if anything."""
     found = [_heat_obstacle(instance, problem, limit), _window_obstacle(instance, problem)]
     return " ".join(filter(None, found)) or None
+
+
+def profile_warnings(instance: Instance) -> Iterator[str]:
+    """Signs that the jobs are not of the sort for which the machine was measured."""
+    machine, most = instance.settings.profile.exact, instance.jobs.most_power
+    if most is not None and machine.max_power is not None and most > machine.max_power:
+        yield (
+            f"Jobs draw up to {show(most, 5)} W, and calibration saw at most "
+            f"{show(machine.max_power, 5)} W, so their temperatures are extrapolated."
+        )
+    if instance.kinds and all(kind.heat < 0 for kind in instance.kinds):
+        cause = (
+            f"their heats are below ambient, {show(machine.ambient, 5)}"
+            if most is None
+            else f"they draw less than the idle power of {show(machine.idle_power, 5)} W"
+        )
+        yield f"All jobs are cooler than the idle machine: {cause}. Is this the right machine?"
 
 
 def name_jobs(instance: Instance, rows: Iterable[int]) -> str:
@@ -64,7 +82,8 @@ def _heat_obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str
     heat += instance.settings.ambient
     them = _pronoun(jobs)
     up_to = "" if len({instance.kinds[kind].heat for kind in culprits}) == 1 else "up to "
-    sentences = [f"Too hot for the limit of {show(limit)}: {jobs} (heat {up_to}{show(heat, 6)})."]
+    stated = instance.settings.spell_limit(limit)
+    sentences = [f"Too hot for the limit of {stated}: {jobs} (heat {up_to}{show(heat, 6)})."]
     if not hot:
         sentences.append("Such a job fits only as a machine's very first, and there are too many.")
     sentences.append(f"{_lowest_limit(instance, problem, culprits)} {them}.")
@@ -83,8 +102,9 @@ def _lowest_limit(instance: Instance, problem: Problem, kinds: list[int]) -> str
     settings, needs = instance.settings, instance.needs
     lowest = max(needs[kind] for kind in kinds)
     shown = rounded(lowest, zero=settings.ambient, up=True)
+    advised = show(shown + settings.margin, _ALL_DIGITS)
     if problem.thermal.floor < 0:
-        return f"A limit above {show(shown, _ALL_DIGITS)} is sure to admit"
+        return f"A limit above {advised} is sure to admit"
     # At exactly that limit, a job hotter than it still needs a machine at ambient.
     at_the_edge = sum(
         problem.pieces[kind]
@@ -92,8 +112,8 @@ def _lowest_limit(instance: Instance, problem: Problem, kinds: list[int]) -> str
         if needs[kind] == shown < settings.ambient + instance.kinds[kind].heat * instance.degree
     )
     if at_the_edge > problem.machines * (settings.start == settings.ambient):
-        return f"Any limit above {show(shown, _ALL_DIGITS)} admits"
-    return f"A limit of {show(shown, _ALL_DIGITS)} is the lowest that admits"
+        return f"Any limit above {advised} admits"
+    return f"A limit of {advised} is the lowest that admits"
 
 
 def _window_obstacle(instance: Instance, problem: Problem) -> str | None:

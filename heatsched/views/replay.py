@@ -54,6 +54,15 @@ class Replay:
         heat = self.heats[kind]
         return heat + (temperature - heat) * floats.kept(self.solution.problem.thermal, slots)
 
+    @cached_property
+    def instant(self) -> float:
+        return float(self.solution.problem.thermal.instant)
+
+    def reading(self, temperature: float, kind: int, slots: float) -> float:
+        """What the sensor shows `slots` into a step that began at the slow `temperature`."""
+        slow = self.after(temperature, kind, slots)
+        return slow + self.instant * (self.heats[kind] - slow)
+
     def after_laps(self, temperature: float, block: Block, laps: int) -> float:
         if not laps:
             return temperature
@@ -65,21 +74,26 @@ class Replay:
             exponent
         )
 
-    def temperatures_at(self, machine: int, moments: list[int]) -> Iterator[float]:
-        """A machine's temperature at each of the ascending `moments`."""
+    def temperatures_at(
+        self, machine: int, moments: list[int], *, after: bool = False
+    ) -> Iterator[float]:
+        """A machine's reading just before each of the ascending `moments`, or just `after`."""
         lanes = self.solution.timetable.lanes
         waiting, now, temperature = moments[::-1], 0, self.start
+        while waiting and waiting[-1] + after == 0:
+            waiting.pop()
+            yield temperature
         for block in lanes[machine] if machine < len(lanes) else ():
             repeats, period = block.repeats, block.period
             while repeats and waiting:
-                laps = min(repeats - 1, (waiting[-1] - now) // period)
+                laps = min(repeats - 1, (waiting[-1] + after - 1 - now) // period)
                 temperature, now = self.after_laps(temperature, block, laps), now + laps * period
                 for kind, slots in block.steps:
-                    while waiting and waiting[-1] <= now + slots:
-                        yield self.after(temperature, kind, waiting.pop() - now)
+                    while waiting and waiting[-1] + after <= now + slots:
+                        yield self.reading(temperature, kind, waiting.pop() - now)
                     temperature, now = self.after(temperature, kind, slots), now + slots
                 repeats -= laps + 1
-        yield from (self.after(temperature, IDLE, moment - now) for moment in reversed(waiting))
+        yield from (self.reading(temperature, IDLE, moment - now) for moment in reversed(waiting))
 
     def stretches(self, machine: int, start: int, end: int) -> Iterator[Stretches]:
         """A machine's uninterrupted runs that reach into the slots from `start` up to `end`."""
@@ -130,7 +144,8 @@ class Replay:
             temperatures = _warmed(temperature, self._heats[kinds], shares[places])
             pieces = np.empty(busy.sum(), self.record)
             pieces["start"], pieces["end"] = (ends - lengths)[busy], ends[busy]
-            pieces["machine"], pieces["temperature"] = machine, temperatures[busy]
+            readings = temperatures + self.instant * (self._heats[kinds] - temperatures)
+            pieces["machine"], pieces["temperature"] = machine, readings[busy]
             pieces["job"] = self._job_numbers(kinds[busy], lengths[busy], done)
             yield pieces
             now, temperature = int(ends[-1]), float(temperatures[-1])

@@ -18,7 +18,9 @@ def cooling_factor(time_constant):
     return Fraction(1, 2) if time_constant is None else math.exp(-1 / time_constant)
 
 
-def outcomes(jobs, limit, horizon, *, machines=1, preemptive=False, start=0, time_constant=None):
+def outcomes(
+    jobs, limit, horizon, *, machines=1, preemptive=False, start=0, time_constant=None, instant=0
+):
     """Yield (time, slots left of each job, peak, pauses) for all safe beginnings of a plan.
 
     Of beginnings that differ only in being hotter and more broken up, just the better is kept.
@@ -40,8 +42,10 @@ def outcomes(jobs, limit, horizon, *, machines=1, preemptive=False, start=0, tim
                 for *temperatures, peak, pauses in labels:
                     heats = [0 if i is None else jobs[i].heat for i in choice]
                     moved = [h + r * (t - h) for t, h in zip(temperatures, heats, strict=True)]
-                    if limit is None or max(moved) <= limit:
-                        label = (*moved, max(peak, *moved), pauses + resumed)
+                    ends = zip([*temperatures, *moved], heats * 2, strict=True)
+                    hottest = max(peak, *(t + instant * (h - t) for t, h in ends))
+                    if limit is None or hottest <= limit:
+                        label = (*moved, hottest, pauses + resumed)
                         _keep(following.setdefault(key, []), label)
         layer = following
 
@@ -106,7 +110,9 @@ def hottest_that_fits(heats, limit):
     return now
 
 
-def replay(frame, jobs, limit, *, machines=1, preemptive=False, start=0, time_constant=None):
+def replay(
+    frame, jobs, limit, *, machines=1, preemptive=False, start=0, time_constant=None, instant=0
+):
     """Assert that a plan's rows, whose names index `jobs`, are a safe plan. Returns its peak."""
     r, peak = cooling_factor(time_constant), start
     slots = {}
@@ -125,9 +131,10 @@ def replay(frame, jobs, limit, *, machines=1, preemptive=False, start=0, time_co
             assert row.start >= now
             heat = jobs[row.job].heat
             temperature *= r ** (row.start - now)
-            peak = max(peak, temperature)
+            peak = max(peak, temperature * (1 - instant))
             temperature = heat + (temperature - heat) * r ** (row.end - row.start)
-            assert abs(row.temperature - temperature) < 1e-9
-            now, peak = row.end, max(peak, temperature)
+            reading = temperature + instant * (heat - temperature)
+            assert abs(row.temperature - reading) < 1e-9
+            now, peak = row.end, max(peak, reading)
     assert limit is None or peak <= limit
     return peak

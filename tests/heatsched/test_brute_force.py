@@ -32,6 +32,12 @@ def table(jobs):
     return pd.DataFrame(jobs, columns=Job._fields, dtype=object).assign(job=range(len(jobs)))
 
 
+def arguments(options):
+    """The oracle's options as `schedule` takes them."""
+    others = {name: value for name, value in options.items() if name != "instant"}
+    return others | {"profile": heatsched.Profile(instant=options["instant"])}
+
+
 @st.composite
 def unit_cases(draw):
     limit = draw(st.integers(1, 12))
@@ -59,6 +65,7 @@ def cases(draw):
         "preemptive": draw(st.booleans()),
         "start": draw(st.sampled_from([0, 0, 7, -3])),
         "time_constant": draw(st.sampled_from([None, None, 0.7, 3])),
+        "instant": draw(st.sampled_from([0, 0, Fraction(1, 4), Fraction(3, 10)])),
     }
     return jobs, options
 
@@ -98,7 +105,7 @@ def test_a_coarse_grid_still_speaks_of_the_real_heats(case, levels):
 def test_makespan_is_least_and_then_pauses_are_fewest(case):
     jobs, options = case
     best = oracle.least_makespan(jobs, LIMIT, HORIZON, **options)
-    plan = heatsched.schedule(table(jobs), LIMIT, deadline=HORIZON, **options)
+    plan = heatsched.schedule(table(jobs), LIMIT, deadline=HORIZON, **arguments(options))
     if best is None:
         assert plan.status == "infeasible"
     else:
@@ -112,7 +119,7 @@ def test_makespan_is_least_and_then_pauses_are_fewest(case):
 def test_throughput_finishes_the_most_weight(case, deadline):
     jobs, options = case
     plan = heatsched.schedule(
-        table(jobs), LIMIT, objective="throughput", deadline=deadline, **options
+        table(jobs), LIMIT, objective="throughput", deadline=deadline, **arguments(options)
     )
     best = oracle.most_weight(jobs, LIMIT, deadline, **options)
     assert (plan.status, plan.objective, plan.bound) == ("optimal", best, best)
@@ -127,7 +134,9 @@ def test_throughput_finishes_the_most_weight(case, deadline):
 def test_peak_is_the_lowest_that_meets_the_deadlines(case, deadline):
     jobs, options = case
     options["start"] = max(options["start"], 0)
-    plan = heatsched.schedule(table(jobs), objective="peak", deadline=deadline, **options)
+    plan = heatsched.schedule(
+        table(jobs), objective="peak", deadline=deadline, **arguments(options)
+    )
     if plan.status == "infeasible":
         assert (
             oracle.least_makespan([job._replace(heat=0) for job in jobs], 99, deadline, **options)
@@ -157,7 +166,7 @@ def test_each_method_for_large_problems_keeps_to_its_side_of_the_optimum(may_dro
     """Small cases are settled by search before these methods run, so try them on their own."""
     jobs, options = case
     objective = "throughput" if may_drop else "makespan"
-    instance = prepare(table(jobs), LIMIT, objective=objective, **options)
+    instance = prepare(table(jobs), LIMIT, objective=objective, **arguments(options))
     problem = instance.problem(Fraction(LIMIT))[0].due_by(HORIZON)
     if bounds.too_hot(problem):
         return

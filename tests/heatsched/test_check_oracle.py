@@ -10,8 +10,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from heatsched import check, schedule
+from heatsched import Profile, check, schedule
 
+INSTANTS = st.sampled_from([0, 0, Fraction(1, 4), Fraction(7, 10)]).map(Fraction)
 HALVES = st.integers(0, 24).map(lambda n: Fraction(n, 2))
 #: Far above the oracle's rounding, and far below any true difference in these small plans.
 TIE = Decimal(10) ** -140
@@ -21,8 +22,8 @@ def decimal(number):
     return Decimal(number.numerator) / number.denominator
 
 
-def temperatures(rows, ambient, start, time_constant):
-    """For each row of one machine, in 160 digits, the temperature as it starts and as it ends."""
+def temperatures(rows, ambient, start, time_constant, instant):
+    """For each row of one machine, in 160 digits, the reading as it starts and as it ends."""
     with localcontext(prec=160):
         rate = Decimal(2).ln() if time_constant is None else 1 / decimal(time_constant)
         now, level, found = 0, decimal(start), []
@@ -31,12 +32,12 @@ def temperatures(rows, ambient, start, time_constant):
             for until, heat in ((row["start"], ambient), (row["end"], row["heat"])):
                 kept = (-rate * decimal(until - now)).exp()
                 level, now = decimal(heat) + (level - decimal(heat)) * kept, until
-                pair.append(level)
+                pair.append(level + decimal(instant) * (decimal(row["heat"]) - level))
             found.append(pair)
         return found
 
 
-def breaches(rows, limit, ambient, start, time_constant):
+def breaches(rows, limit, ambient, start, time_constant, instant):
     """Every violation as (time, kind, job). Each row is a job of its own."""
     found = []
     for row in rows:
@@ -57,11 +58,11 @@ def breaches(rows, limit, ambient, start, time_constant):
             if lane[at + 1]["start"] < row["end"]:
                 lane = [*lane[:at], {**row, "end": lane[at + 1]["start"]}]
                 break
-        pairs = temperatures(lane, ambient, start, time_constant)
+        pairs = temperatures(lane, ambient, start, time_constant, instant)
         for row, (before, after) in zip(lane, pairs, strict=True):
             if after - decimal(limit) > TIE:
                 ratio = (decimal(row["heat"]) - before) / decimal(row["heat"] - limit)
-                wait = ratio.ln() * (
+                wait = max(ratio, Decimal(1)).ln() * (
                     decimal(time_constant) if time_constant else 1 / Decimal(2).ln()
                 )
                 found.append((row["start"] + Fraction(wait), "overheating", row["job"]))
@@ -99,14 +100,17 @@ def plans(draw):
     st.sampled_from([0, 2]).map(Fraction),
     st.sampled_from([0, 5, 10]).map(Fraction),
     st.sampled_from([None, Fraction(3, 2)]),
+    INSTANTS,
     st.booleans(),
 )
-def test_the_first_violation_is_the_oracles(rows, ambient, start, time_constant, as_file):
+def test_the_first_violation_is_the_oracles(rows, ambient, start, time_constant, instant, as_file):
     headers = ["job", "machine", "start", "end", "heat", "duration", "release", "deadline"]
     frame = pd.DataFrame(rows, columns=headers)
     source = frame.to_csv(index=False).encode() if as_file else frame
-    verdict = check(source, 10, ambient=ambient, start=start, time_constant=time_constant)
-    expected = breaches(rows, Fraction(10), ambient, start, time_constant)
+    verdict = check(
+        source, 10, profile=Profile(ambient, time_constant, instant=instant), start=start
+    )
+    expected = breaches(rows, Fraction(10), ambient, start, time_constant, instant)
     assert bool(verdict) == (not expected)
     assert verdict.makespan == max((row["end"] for row in rows), default=0)
     if expected:
@@ -121,20 +125,24 @@ def test_the_first_violation_is_the_oracles(rows, ambient, start, time_constant,
     st.lists(st.tuples(HALVES, st.integers(1, 6), st.integers(10, 20)), min_size=1, max_size=6),
     st.sampled_from([None, Fraction(7, 3), Fraction(500)]),
     st.sampled_from([10, 40, 100]),
+    INSTANTS,
 )
-def test_a_limit_next_to_the_peak_is_on_the_right_side(steps, time_constant, digits):
+def test_a_limit_next_to_the_peak_is_on_the_right_side(steps, time_constant, digits, instant):
     rows, now = [], Fraction(0)
     for gap, length, heat in steps:
         begin, now = now + gap, now + gap + Fraction(length, 3)
         rows.append({"start": begin, "end": now, "heat": Fraction(heat)})
     zero = Fraction(0)
-    peak = Fraction(max(after for _, after in temperatures(rows, zero, zero, time_constant)))
+    peak = Fraction(
+        max(after for _, after in temperatures(rows, zero, zero, time_constant, instant))
+    )
     frame, margin = pd.DataFrame(rows), Fraction(1, 10**digits)
+    profile = Profile(time_constant=time_constant, instant=instant)
     near = round(peak, digits + 2)
-    above = check(frame, near + margin, time_constant=time_constant)
+    above = check(frame, near + margin, profile=profile)
     assert above
     assert above.peak == pytest.approx(float(peak), rel=1e-14)
-    assert check(frame, near - margin, time_constant=time_constant).violation.kind == "overheating"
+    assert check(frame, near - margin, profile=profile).violation.kind == "overheating"
 
 
 @st.composite
@@ -151,6 +159,7 @@ def problems(draw):
         "limit": Fraction(str(ambient)) + 10,
         "slot": slot,
         "ambient": ambient,
+        "profile": draw(st.sampled_from([None, Profile(idle_power=12, instant=0.3, margin=0.5)])),
         "start": draw(st.sampled_from([None, ambient + 5, ambient - 3])),
         "time_constant": draw(st.sampled_from([None, slot * 2.5])),
         "machines": draw(st.integers(1, 3)),

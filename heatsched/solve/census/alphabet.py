@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from core.ilp import Indices, Integers
+from core.ilp import Indices, Integers, integers
 from heatsched.model.floats import Lines
 from heatsched.model.problem import Problem
 from heatsched.model.thermal import Thermal
@@ -52,6 +52,10 @@ def build_alphabet(
     else:
         clusters, landings = _clustered(thermal, grid, keys, most)
         members = _merged(members, clusters.tolist())
+    if thermal.instant:
+        pick = max if thermal.optimistic else min
+        ceilings = [pick(thermal.ceiling(problem.kinds[k].heat) for k in own) for own in members]
+        landings = np.where(landings > integers(ceilings), thermal.limit + 1, landings)
     landings = np.hstack([landings, thermal.table(grid, [0], [1])])
     targets = rounded(grid, landings, down=thermal.optimistic)
 

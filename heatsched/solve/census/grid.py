@@ -62,7 +62,8 @@ class Boundaries:
         #: For a level just above a boundary, the level for plans just below it.
         self._twins = {thermal.limit + 1: thermal.limit}
         for kind in problem.present:
-            self.split(thermal.limit + 1, problem.kinds[kind].heat, problem.piece_slots[kind])
+            heat = problem.kinds[kind].heat
+            self.split(thermal.ceiling(heat) + 1, heat, problem.piece_slots[kind])
 
     def grid(self, *, optimistic: bool) -> Integers:
         return integers(sorted(self._for_bounds if optimistic else self._for_plans))
