@@ -1,7 +1,10 @@
-"""Gets the bytes of a path, an upload or standard input, up to the size limit."""
+"""Gets the bytes of a path, an upload or standard input, unpacked and up to the size limit."""
 
+import gzip
+import io
 import os
 import sys
+import zlib
 from pathlib import Path
 from typing import IO, Any, TypeAlias
 
@@ -12,6 +15,7 @@ from core.tables import limits
 Source: TypeAlias = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
 _BLOCK = 2**20
+_GZIP = b"\x1f\x8b"
 
 
 def source_name(source: object, default: str = "input") -> str:
@@ -23,7 +27,7 @@ def source_name(source: object, default: str = "input") -> str:
 
 
 def read_source(source: Source, name: str) -> bytes | str:
-    """Everything in `source`: text if it was opened as text, else bytes."""
+    """Everything in `source`: text if it was opened as text, else bytes, unpacked if gzipped."""
     try:
         content = _content(source, name)
     except InputError:
@@ -34,7 +38,17 @@ def read_source(source: Source, name: str) -> bytes | str:
         reason = getattr(error, "strerror", None) or error
         raise InputError(f"{name}: cannot be read: {reason}") from None
     _check_length(len(content), name)
+    if isinstance(content, bytes) and content.startswith(_GZIP):
+        return _unpacked(content, name)
     return content
+
+
+def _unpacked(content: bytes, name: str) -> bytes | str:
+    try:
+        with gzip.GzipFile(fileobj=io.BytesIO(content)) as file:
+            return _drain(file, f"{name}, unpacked")
+    except (OSError, EOFError, zlib.error) as error:
+        raise InputError(f"{name}: the gzip archive is damaged or cut off: {error}") from None
 
 
 def _content(source: Source, name: str) -> bytes | str:
@@ -54,7 +68,7 @@ def _content(source: Source, name: str) -> bytes | str:
     raise InputError(f"{name}: expected a path or an open file, not {type(source).__name__}")
 
 
-def _drain(file: IO[Any], name: str) -> bytes | str:
+def _drain(file: IO[Any] | gzip.GzipFile, name: str) -> bytes | str:
     blocks, length = [], 0
     while block := file.read(_BLOCK):
         blocks.append(block)

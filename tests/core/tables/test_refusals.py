@@ -1,3 +1,4 @@
+import gzip
 import subprocess
 import sys
 import zipfile
@@ -68,6 +69,7 @@ def test_only_the_first_twenty_are_shown():
         (b"\x89PNG\r\n\x1a\n\0\0\0\r", "not"),
         (b"\xd0\xcf\x11\xe0", "save it as plain .xlsx"),
         (BOOK[:500], "damaged"),
+        (gzip.compress(b"value\n1\n")[:-6], "damaged or cut off"),
         ([1, 2], "expected a DataFrame or a path"),
     ],
     ids=lambda value: value[:20] if isinstance(value, str) else "",
@@ -75,6 +77,10 @@ def test_only_the_first_twenty_are_shown():
 def test_unusable_files_say_why(content, message):
     with pytest.raises(InputError, match=message):
         values(content)
+
+
+def test_a_gzipped_file_is_unpacked():
+    assert read_text(gzip.compress(b"85 ") + gzip.compress("°C".encode())) == "85 °C"
 
 
 def test_missing_files_and_folders_are_named(tmp_path):
@@ -166,6 +172,7 @@ def test_limits_are_enforced_under_a_cap_on_memory_and_time(tmp_path):
         b"value\n" + b"9" * 100_000: "1,000 digits",
         b"value\n" + b"9" * 1_000_000: "too long",
         b'value\n"' + b"9\n" * 1_000_000: "never closed",
+        gzip.compress(b"1" * 2**20) * 2000: "unpacked: the file is over 256 MiB",
         b"1," * 10_000_000: "too long",
         b"1\n" * 6_000_000: "5,000,000 rows",
         b"a," * 20_000: "16,384 columns",
