@@ -69,7 +69,8 @@ def _content(source: Source, name: str) -> bytes | str:
 
 
 def _drain(file: IO[Any] | gzip.GzipFile, name: str) -> bytes | str:
-    blocks, length = [], 0
+    blocks: list[Any] = []
+    length = 0
     while block := file.read(_BLOCK):
         blocks.append(block)
         length += len(block)
