@@ -1,8 +1,8 @@
-"""One time limit, shared by every stage of a call."""
+"""One time limit, shared by every stage of a call, and a limit on work without progress."""
 
 import math
 import time
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from numbers import Real
 
 from core.errors import InputError
@@ -12,11 +12,23 @@ class OutOfTimeError(Exception):
     """Unwinds a search when its clock runs out. Callers see a status, never this error."""
 
 
+@dataclass
+class Patience:
+    """How much work a search may do without progress. Its owner resets `spent` on each gain.
+
+    Work is counted in rough microseconds, so a search stops at the same point on any computer.
+    """
+
+    work: float
+    spent: float = 0
+
+
 @dataclass(frozen=True)
 class Clock:
-    """The moment, on `time.monotonic`, at which work must stop."""
+    """Work must stop at `end`, on `time.monotonic`, or once any `patience` is spent."""
 
     end: float
+    patience: Patience | None = None
 
     @classmethod
     def start(cls, time_limit: float | None) -> "Clock":
@@ -32,7 +44,12 @@ class Clock:
 
     @property
     def expired(self) -> bool:
-        return time.monotonic() >= self.end
+        has_stalled = self.patience is not None and self.patience.spent > self.patience.work
+        return has_stalled or time.monotonic() >= self.end
+
+    def spend(self, work: float) -> None:
+        if self.patience:
+            self.patience.spent += work
 
     def check(self) -> None:
         """Raise `OutOfTimeError` if the time is up."""
@@ -40,8 +57,8 @@ class Clock:
             raise OutOfTimeError
 
     def extended(self, seconds: float) -> "Clock":
-        return Clock(self.end + seconds)
+        return replace(self, end=self.end + seconds)
 
     def share(self, fraction: float) -> "Clock":
         """A clock for one stage, which leaves the rest of the time to later stages."""
-        return Clock(min(self.end, time.monotonic() + fraction * self.remaining))
+        return replace(self, end=min(self.end, time.monotonic() + fraction * self.remaining))

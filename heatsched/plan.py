@@ -3,7 +3,7 @@
 import html
 import os
 from collections.abc import Hashable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from typing import IO, TYPE_CHECKING, Any
 
@@ -14,10 +14,13 @@ from core.result import Status
 from core.tables import check_outputs, show, write_table
 from core.tables.exact import rounded_float
 from heatsched.model.instance import Instance
+from heatsched.model.interruptions import count_pauses, most_open
 from heatsched.model.solution import Solution
 from heatsched.solve.file_order import file_order_makespan
+from heatsched.views.by_job import by_job
 from heatsched.views.reasons import profile_warnings
 from heatsched.views.rows import Listing, Window
+from heatsched.views.summary import figures
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -51,7 +54,8 @@ class Plan:
     bound: int | float | None
     _instance: Instance
     _solution: Solution | None = None
-    _sources: tuple[str, ...] = field(default=())
+    _sources: tuple[str, ...] = ()
+    _single_mode: tuple[object, int] | None = None
 
     @property
     def makespan(self) -> int | float | None:
@@ -73,6 +77,18 @@ class Plan:
         settings = self._instance.settings
         zero = float(min(settings.ambient, settings.start)) * (settings.objective == "peak")
         return abs(self.objective - self.bound) / ((max(self.objective, self.bound) - zero) or 1)
+
+    @cached_property
+    def pauses(self) -> int | None:
+        """How often a job stops, or changes machine, before it is done."""
+        solution = self._solution
+        return count_pauses(solution.problem, solution.timetable) if solution else None
+
+    @cached_property
+    def most_open(self) -> int | None:
+        """The most jobs that one machine has begun and not finished, the running one included."""
+        solution = self._solution
+        return most_open(solution.problem, solution.timetable) if solution else None
 
     @cached_property
     def file_order_makespan(self) -> int | float | None:
@@ -137,6 +153,24 @@ class Plan:
         window = self._window(start, end, MOST_ROWS_AT_ONCE, advice)
         return pd.concat(self._listing.frames(window), ignore_index=True)
 
+    def by_job(self) -> pd.DataFrame:
+        """One row for each job that runs, by start time.
+
+        The columns are ``job``, the ``machine`` that it starts on, its first ``start``, its last
+        ``end``, ``heat`` and ``pauses``. Then come its ``mode`` if jobs have modes, its ``slack``
+        to its deadline if there are deadlines, and the user's own columns.
+
+        Examples
+        --------
+        >>> import heatsched
+        >>> jobs = pd.DataFrame({"job": ["bake"], "heat": [15], "duration": [3]})
+        >>> heatsched.schedule(jobs, limit=10, max_open=1, deadline=9).by_job()
+            job  machine  start  end  heat  pauses  slack  duration
+        0  bake        1      0    5    15       2    4.0         3
+        """
+        advice = "Read a window of it with to_frame(start, end)"
+        return by_job(self._listing, self._window(None, None, MOST_ROWS_AT_ONCE, advice))
+
     def frames(self, start: object = None, end: object = None) -> Iterator[pd.DataFrame]:
         """The rows of `to_frame` in consecutive parts, each made when it is asked for."""
         return self._listing.frames(self._listing.window(start, end))
@@ -185,17 +219,10 @@ class Plan:
         )
 
     def _figures(self) -> Iterator[tuple[str, str]]:
-        if self._solution and self.makespan is not None:
-            settings, jobs = self._instance.settings, self._instance.job_count
-            dropped = sum(self._solution.dropped.values())
-            machines = f" on {settings.machines:,} machines" * (settings.machines > 1)
-            yield "Jobs", f"{jobs - dropped:,}{machines}" + f", {dropped:,} dropped" * (dropped > 0)
-            yield "Makespan", show(self.makespan)
-            limit = (
-                "" if settings.limit is None else f" (limit {settings.spell_limit(settings.limit)})"
-            )
-            yield "Peak", show(self._solution.peak, 6) + limit
-            yield "Time saved", _saving(self.makespan, self.file_order_makespan)
+        if self._solution:
+            in_order = None if self._single_mode else self.file_order_makespan
+            counts = self.pauses or 0, self.most_open or 0
+            yield from figures(self._solution, *counts, in_order, self._single_mode)
         if self.skipped:
             yield "Skipped", f"{len(self.skipped):,} bad row{'s' * (len(self.skipped) > 1)}"
         for note in self.notes:
@@ -223,12 +250,3 @@ def machine_of(plan: Plan) -> dict[str, Any]:
         "start": None if settings.start == settings.ambient else settings.start,
         "slot": settings.slot,
     }
-
-
-def _saving(makespan: float, in_order: float | None) -> str:
-    if in_order is None:
-        return "unknown: running the file in order did not come to an end"
-    if in_order < makespan:
-        return f"none: file order takes {show(in_order)}, but heeds no deadline"
-    share = (in_order - makespan) / (in_order or 1)
-    return f"{show(in_order - makespan)} ({share:.1%}) against {show(in_order)} in file order"

@@ -15,7 +15,7 @@ from heatsched.model.instance import Instance
 from heatsched.model.solution import Solution
 from heatsched.plan import Plan
 from heatsched.profile import ProfileLike, read_profile
-from heatsched.settings import Objective, read_settings
+from heatsched.settings import Objective, has_unit, read_settings
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.objectives import Solver
 from heatsched.views.explanation import explain
@@ -32,7 +32,11 @@ def schedule(
     objective: Objective = "makespan",
     deadline: Any = None,
     machines: int = 1,
-    preemptive: bool = False,
+    preemptive: bool | None = None,
+    modes: str | None = None,
+    max_open: int | None = None,
+    min_run: Any = None,
+    gap: Any = None,
     levels: int | None = None,
     profile: ProfileLike = None,
     room: Any = None,
@@ -67,7 +71,18 @@ def schedule(
     machines
         How many identical machines there are. They do not heat each other.
     preemptive
-        Whether a job may be paused between slots, and resumed on any machine.
+        Whether a job may be paused between slots, and resumed on any machine. Left out, it may
+        only if `max_open` or `min_run` is given.
+    modes
+        The header of a column that tells apart rows with one ``job`` name, such as their power
+        caps. Each job then runs in just one of its modes, which is chosen along with the order.
+    max_open
+        The most jobs that a machine may have begun and not finished. Jobs then stay on a machine.
+    min_run
+        The shortest time for which a job runs before a pause.
+    gap
+        A share, such as 0.01. The search goes on until plan and bound are this close, or time is
+        up. Left out, it stops when it no longer makes progress.
     levels
         Search only the paper's grid, with this many steps from ambient to the limit. Left out,
         grids are chosen and refined. Status and bound always speak of the real numbers.
@@ -110,6 +125,10 @@ def schedule(
         deadline=deadline,
         machines=machines,
         preemptive=preemptive,
+        modes=modes,
+        max_open=max_open,
+        min_run=min_run,
+        gap=gap,
         levels=levels,
         profile=profile,
         room=room,
@@ -130,7 +149,13 @@ def schedule(
     solution = Solution.verified(instance, outcome)
     explanation = explain(instance, outcome, solution)
     sources = (os.fspath(jobs),) if isinstance(jobs, str | os.PathLike) else ()
-    return Plan(*explanation, instance, solution if explanation.status.solved else None, sources)
+    return Plan(
+        *explanation,
+        instance,
+        solution if explanation.status.solved else None,
+        sources,
+        outcome.single_mode,
+    )
 
 
 def prepare(
@@ -148,6 +173,7 @@ def prepare(
     **arguments: Any,
 ) -> Instance:
     """Validate the table and the other `arguments` of `schedule`, and group the jobs into kinds."""
+    in_seconds = profile is not None or has_unit(time_constant)
     profile = read_profile(
         profile,
         room,
@@ -165,7 +191,13 @@ def prepare(
         columns=columns,
         reading=reading,
     )
-    settings = read_settings(limit=limit, profile=profile, origin=table.origin, **arguments)
+    settings = read_settings(
+        limit=limit,
+        profile=profile,
+        origin=table.origin,
+        in_seconds=in_seconds and machine.time_constant is not None,
+        **arguments,
+    )
     given = (settings.start, settings.limit or settings.start, *table.heat.values)
     for degrees in given:
         if abs(degrees.numerator) > _HOTTEST * degrees.denominator:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from core.errors import InputError
-from core.tables import exact_integer, exact_number, show
+from core.tables import exact_integer, exact_number, quote, show
 from core.tables.exact import rounded_float
 from heatsched.jobs.reader import read_time
 from heatsched.profile import Profile
@@ -24,7 +24,7 @@ _SLOWEST_DECAY = Fraction(1, 10**12)
 
 @dataclass(frozen=True)
 class Settings:
-    """Temperatures are in degrees and `slot` in the user's unit of time. `deadline` is in slots.
+    """Temperatures are in degrees and `slot` in the user's unit of time. Other times are in slots.
 
     `limit` is what plans keep to: the user's, less the profile's margin.
     """
@@ -34,10 +34,15 @@ class Settings:
     deadline: int | float
     machines: int
     preemptive: bool
+    max_open: int | None
+    min_run: int
+    gap: float | None
     levels: int | None
     profile: Profile
     start: Fraction
     slot: Fraction
+    #: Whether the unit of time is known to be the second, because one was named somewhere.
+    in_seconds: bool
 
     @property
     def ambient(self) -> Fraction:
@@ -76,14 +81,20 @@ def read_settings(
     objective: Objective = "makespan",
     deadline: object = None,
     machines: object = 1,
-    preemptive: object = False,
+    preemptive: object = None,
+    max_open: object = None,
+    min_run: object = None,
+    gap: object = None,
     levels: object = None,
     start: object = None,
     slot: object = 1,
     origin: pd.Timestamp | None = None,
+    in_seconds: bool = False,
 ) -> Settings:
     if objective not in get_args(Objective):
         raise InputError(f'objective: {objective!r} is not "makespan", "peak" or "throughput"')
+    if preemptive is None:
+        preemptive = max_open is not None or min_run is not None
     if not isinstance(preemptive, bool | np.bool_):
         raise InputError(f"preemptive: {preemptive!r} is neither True nor False")
     if limit is None and objective != "peak":
@@ -97,10 +108,16 @@ def read_settings(
         else read_time(deadline, "deadline", origin) // length,
         machines=_up_to(MOST_MACHINES, machines, "machines"),
         preemptive=bool(preemptive),
+        max_open=None if max_open is None else exact_integer(max_open, "max_open", minimum=1),
+        min_run=1 if min_run is None else max(1, math.ceil(read_time(min_run, "min_run") / length)),
+        gap=None if gap is None else _share(gap, "gap"),
         levels=None if levels is None else _up_to(MOST_LEVELS, levels, "levels"),
         profile=profile,
         start=profile.exact.ambient if start is None else exact_number(start, "start"),
         slot=length,
+        in_seconds=in_seconds
+        or origin is not None
+        or any(map(has_unit, (slot, deadline, min_run))),
     )
     if settings.decay and settings.decay < _SLOWEST_DECAY:
         raise InputError(
@@ -109,6 +126,15 @@ def read_settings(
     if settings.limit is not None:
         _require_room(settings.limit, settings)
     return settings
+
+
+def has_unit(time: object) -> bool:
+    """Whether an argument that is a time is more than a bare number."""
+    try:
+        exact_number(0 if time is None else time, "time")
+    except InputError:
+        return True
+    return False
 
 
 def _require_room(limit: Fraction, settings: Settings) -> None:
@@ -128,6 +154,18 @@ def _positive_time(value: object, place: str) -> Fraction:
     if time <= 0:
         raise InputError(f"{place}: {value} is not positive")
     return time
+
+
+def _share(value: object, place: str) -> float:
+    is_percent = isinstance(value, str) and value.rstrip().endswith("%")
+    share = (
+        exact_number(str(value).rstrip()[:-1], place) / 100
+        if is_percent
+        else exact_number(value, place)
+    )
+    if not 0 <= share < 1:
+        raise InputError(f"{place}: {quote(value)} is not a share from 0 to under 1, such as 0.01")
+    return float(share)
 
 
 def _up_to(most: int, value: object, place: str) -> int:

@@ -130,7 +130,11 @@ def tradeoff(
     instance = prepare(jobs, None, objective="peak", **reading)
     if limits is None:
         margin = instance.settings.margin
-        lowest = max(instance.settings.ambient, instance.settings.start, *instance.needs)
+        lowest = max(
+            instance.settings.ambient,
+            instance.settings.start,
+            *(min(instance.needs[k] for k in own) for own in instance.finest[0].demands),
+        )
         limits = _round_values(float(lowest + margin), float(_unhindered_peak(instance) + margin))
     elif isinstance(limits, str) or not isinstance(limits, Iterable):
         raise InputError(f"limits: {limits!r} is not a list of numbers")

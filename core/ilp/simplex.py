@@ -15,6 +15,7 @@ from core.ilp.program import Floats, Indices, Matrix
 TOLERANCE = 1e-9
 _PIVOTS_BETWEEN_LOOKS = 2000  # How often the clock and Ctrl-C get their turn.
 _PRIMAL, _DUAL = 4, 1
+_PIVOTS_PER_START = 30  # What starting a run, and reading its answer, costs as much as.
 
 
 class Simplex:
@@ -35,7 +36,6 @@ class Simplex:
         self._places = np.zeros(0, np.int32)
         self._elastic = np.zeros(0, np.int32)  # Two for each row: one adds to it, one takes away.
         self.penalty = 1.0
-        self.pivots = 0
         self.x = self.duals = np.zeros(0)
         self.violation = 0.0
 
@@ -90,7 +90,8 @@ class Simplex:
                 self._clock.check()
                 highs.setOptionValue("time_limit", highs.getRunTime() + self._clock.remaining)
                 highs.run()
-                self.pivots += max(0, highs.getInfoValue("simplex_iteration_count")[1])
+                pivots = max(0, highs.getInfoValue("simplex_iteration_count")[1])
+                self._clock.spend((_PIVOTS_PER_START + pivots) * (10 + highs.getNumNz() / 100))
                 status = highs.getModelStatus()
                 if status not in (statuses.kIterationLimit, statuses.kTimeLimit):
                     break

@@ -10,8 +10,11 @@ from core.tables import ReadOptions, Source
 from heatsched.checking import rules
 from heatsched.checking.amounts import to_float
 from heatsched.checking.columns import open_plan
+from heatsched.checking.pauses import few_open, long_stretches
+from heatsched.checking.pieces import find_pieces
 from heatsched.checking.runs import Runs, read_runs
 from heatsched.checking.verdict import Verdict, Violation
+from heatsched.jobs.reader import read_time
 from heatsched.plan import Plan, machine_of
 from heatsched.profile import ProfileLike, read_profile
 from heatsched.settings import Settings, read_settings
@@ -26,6 +29,8 @@ def check(
     deadline: Any = None,
     machines: int | None = None,
     preemptive: bool = True,
+    max_open: int | None = None,
+    min_run: Any = None,
     profile: ProfileLike = None,
     room: Any = None,
     ambient: Any = None,
@@ -56,6 +61,8 @@ def check(
         How many machines the plan may use. Left out, as many as it names.
     preemptive
         Whether several rows may add up to one job's duration.
+    max_open, min_run
+        Limits on pauses, as for `schedule`.
     profile, room, ambient, start, slot, time_constant, degrees_per_watt
         The machine, as for `schedule`. Left out, they are a `Plan`'s own.
     origin
@@ -89,6 +96,7 @@ def check(
         objective="peak",  # The one that needs no limit.
         machines=1 if machines is None else machines,
         preemptive=preemptive,
+        max_open=max_open,
         **machine,
     )
     if isinstance(plan_table, Plan):
@@ -106,12 +114,15 @@ def check(
     )
 
     peak, overheatings = rules.temperatures(runs, settings)
+    pieces = find_pieces(runs, pauses=settings.preemptive)
     breaches = [
         *rules.one_job_a_machine(runs),
-        *rules.whole_jobs(runs, pauses=settings.preemptive),
+        *rules.whole_jobs(runs, pieces, pauses=settings.preemptive),
         *rules.windows(runs),
         *(() if machines is None else rules.enough_machines(runs, settings.machines)),
         *overheatings,
+        *(() if settings.max_open is None else few_open(runs, pieces, settings.max_open)),
+        *(() if min_run is None else long_stretches(runs, pieces, read_time(min_run, "min_run"))),
     ]
     first = min(breaches, key=lambda breach: breach.when, default=None)
     return Verdict(

@@ -6,13 +6,13 @@ from fractions import Fraction
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from core.ilp import Indices
 from core.tables import quote, show
 from heatsched.checking.amounts import Mask, Whole, common_denominator, narrowed, order_by, to_float
 from heatsched.checking.heating import SPARE_BITS, Law, replay
-from heatsched.checking.runs import Runs, identities
+from heatsched.checking.pieces import Pieces
+from heatsched.checking.runs import Runs
 from heatsched.checking.verdict import Time, ViolationKind
 from heatsched.settings import Settings
 
@@ -48,7 +48,7 @@ def one_job_a_machine(runs: Runs) -> Iterator[Breach]:
             other, run = lane[at : at + 2].tolist()
             start, free = runs.start[run], runs.end[other]
             words = (
-                f"starts{_on(runs, run)} at {line.show(start)} and overlaps "
+                f"starts{on_machine(runs, run)} at {line.show(start)} and overlaps "
                 f"{job_name(runs, other)} ({_row(runs, other)}), which runs until {line.show(free)}"
             )
             yield Breach("overlap", start, run, words, line.time(start), line.time(free), other)
@@ -58,49 +58,27 @@ def enough_machines(runs: Runs, machines: int) -> Iterator[Breach]:
     firsts = sorted((runs.start[lane[0]], int(lane[0])) for lane in runs.lanes)
     for start, run in firsts[machines : machines + 1]:
         words = (
-            f"starts{_on(runs, run)} at {runs.timeline.show(start)}, which makes "
+            f"starts{on_machine(runs, run)} at {runs.timeline.show(start)}, which makes "
             f"{machines + 1:,} machines where {machines:,} may be used"
         )
         yield Breach("machines", start, run, words, machines + 1, machines)
 
 
-def whole_jobs(runs: Runs, *, pauses: bool) -> Iterator[Breach]:
-    """Each job gets its duration, on one machine at a time.
-
-    Copies share a name, so a run of the full duration counts as a job of its own. Shorter runs of
-    one name and duration are pieces of as many jobs as their total time pays for. With no duration
-    given, a run of one slot is a job of its own, and other runs of one name are one job.
-    """
+def whole_jobs(runs: Runs, pieces: Pieces, *, pauses: bool) -> Iterator[Breach]:
+    """Each job gets its duration, on one machine at a time."""
     lengths, slot = runs.end - runs.start, runs.timeline.slot
-    is_short = lengths < runs.duration
-    is_open = ~runs.has_duration & (lengths != slot) & (len(runs.lanes) > 1)
-    if not (is_short | is_open).any():
-        return
-    names = np.full(len(lengths), -1) if runs.jobs is None else identities(runs.jobs)
-    is_whole = (names < 0) | (not pauses)  # Nothing ties a nameless run to another.
-    for run in _earliest(is_short & is_whole, runs.end):
+    for run in _earliest(pieces.is_stranded, runs.end):
         yield _too_short(runs, run, lengths[run], "" if pauses else ", and may not be paused")
-    pieces = np.flatnonzero((is_short & ~is_whole) | (is_open & (names >= 0)))
-    if not len(pieces):
-        return
-    durations = pd.factorize(narrowed(runs.duration)[pieces])[0]
-    order = order_by(names[pieces], durations, narrowed(runs.end)[pieces])
-    pieces = pieces[order]
-    is_first = np.r_[True, (np.diff(names[pieces]) != 0) | (np.diff(durations[order]) != 0)]
-    group, firsts = np.cumsum(is_first) - 1, np.flatnonzero(is_first)
-    lasts = pieces[np.r_[firsts[1:], len(pieces)] - 1]
-
-    total, needed = np.add.reduceat(lengths[pieces], firsts), runs.duration[lasts]
-    is_timed, each = needed > 0, np.maximum(needed, 1)
-    copies, spare = np.where(is_timed, total // each, 1), total % each
-    fills_slots = total % (-(-each // slot) * slot) == 0
+    lasts, total, needed = pieces.lasts, pieces.totals, runs.duration[pieces.lasts]
+    each = np.maximum(needed, 1)
+    spare, fills_slots = total % each, total % (-(-each // slot) * slot) == 0
     # Time to spare is no fault, unless the last piece is all spare: then it began another job.
-    is_unfinished = (total < needed) | (is_timed & ~fills_slots & (spare >= lengths[lasts]))
+    is_unfinished = (total < needed) | ((needed > 0) & ~fills_slots & (spare >= lengths[lasts]))
     for at in _earliest(is_unfinished, runs.end[lasts]):
         yield _too_short(runs, int(lasts[at]), spare[at], "")
     if len(runs.lanes) > 1:
-        busy = lengths[pieces] > 0
-        yield from _in_two_places(runs, pieces[busy], group[busy], np.maximum(copies, 1))
+        busy = lengths[pieces.runs] > 0
+        yield from _in_two_places(runs, pieces.runs[busy], pieces.groups[busy], pieces.copies)
 
 
 def temperatures(runs: Runs, settings: Settings) -> tuple[Fraction, list[Breach]]:
@@ -136,8 +114,9 @@ def temperatures(runs: Runs, settings: Settings) -> tuple[Fraction, list[Breach]
         reached = limit + Fraction(excess.after, scale)
         shown = show(reached, 6)
         about = min(begin + round(Fraction(wait, line.slot), 2) * line.slot, end)
+        machine = on_machine(runs, run).removeprefix(" on") or " the machine"
         words = (
-            f"overheats{_on(runs, run).removeprefix(' on') or ' the machine'}: it passes the limit "
+            f"overheats{machine}: it passes the limit "
             f"of {settings.spell_limit(limit)} at about {line.show(about)} and "
             f"is {'just above it' if shown == show(limit, 6) else f'at {shown}'} by "
             f"{line.show(end)}"
@@ -165,8 +144,8 @@ def _in_two_places(runs: Runs, pieces: Indices, group: Indices, copies: Whole) -
         other = int(rivals[(runs.start[rivals] <= now) & (now < runs.end[rivals])][0])
         free = runs.end[other]
         words = (
-            f"starts{_on(runs, run)} at {line.show(now)} and overlaps its own run"
-            f"{_on(runs, other)} ({_row(runs, other)}), which lasts until {line.show(free)}"
+            f"starts{on_machine(runs, run)} at {line.show(now)} and overlaps its own run"
+            f"{on_machine(runs, other)} ({_row(runs, other)}), which lasts until {line.show(free)}"
         )
         if not runs.has_duration[run]:
             words += ". If these are two jobs, give them two names or a duration"
@@ -188,7 +167,7 @@ def _earliest(is_bad: Mask, times: Whole) -> list[int]:
     return [int(bad[times[bad].argmin()])] if len(bad) else []
 
 
-def _on(runs: Runs, run: int) -> str:
+def on_machine(runs: Runs, run: int) -> str:
     return "" if runs.machine(run) is None else f" on machine {quote(runs.machine(run))}"
 
 

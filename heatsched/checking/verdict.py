@@ -10,7 +10,7 @@ from core.result import Status
 from core.tables import show
 
 ViolationKind: TypeAlias = Literal[
-    "overheating", "overlap", "release", "deadline", "duration", "machines"
+    "overheating", "overlap", "release", "deadline", "duration", "machines", "max_open", "min_run"
 ]
 Time: TypeAlias = int | float | pd.Timestamp
 
@@ -22,8 +22,8 @@ class Violation:
     Attributes
     ----------
     kind
-        ``"overheating"``, ``"overlap"``, ``"release"``, ``"deadline"``, ``"duration"`` or
-        ``"machines"``.
+        ``"overheating"``, ``"overlap"``, ``"release"``, ``"deadline"``, ``"duration"``,
+        ``"machines"``, ``"max_open"`` or ``"min_run"``.
     time
         When it goes wrong: the limit is passed, the run starts, the deadline goes by, or the job
         stops short.
@@ -34,7 +34,8 @@ class Violation:
     value, allowed
         By kind: the temperature at the run's end and the limit; the start and the end of the other
         run; the start and the release; the end and the deadline; the time given and the duration;
-        the machines used so far and those there are.
+        the machines used so far and those there are; the open jobs, or a job's machines, and
+        the most allowed; the length of the run and the least allowed.
     other_job, other_row
         The other run of an overlap.
     """

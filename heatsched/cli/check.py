@@ -27,6 +27,8 @@ def check(
     preemptive: Annotated[
         bool, typer.Option("--preemptive/--no-preemptive", help="Whether jobs may be paused.")
     ] = True,
+    max_open: options.MaxOpen = None,
+    min_run: options.MinRun = None,
     origin: Annotated[
         str | None,
         typer.Option(metavar="TIMESTAMP", help="Time 0, if not the earliest release or start."),
@@ -48,6 +50,8 @@ def check(
             deadline=deadline,
             machines=machines,
             preemptive=preemptive,
+            max_open=max_open,
+            min_run=min_run,
             **machine,
             origin=origin,
             columns=console.column_map(columns),

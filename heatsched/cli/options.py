@@ -15,6 +15,12 @@ Limit = Annotated[
     str | None, typer.Option(metavar="DEGREES", help="The highest allowed temperature.")
 ]
 Deadline = Annotated[str | None, typer.Option(metavar="TIME", help="When all jobs are due.")]
+MaxOpen = Annotated[
+    int | None, typer.Option(metavar="N", help="Allow pauses, with N jobs open at most.")
+]
+MinRun = Annotated[
+    str | None, typer.Option(metavar="TIME", help="Allow pauses, after runs of this length.")
+]
 
 
 def _arguments(verbose: bool, columns: list[str] | None, **others: Any) -> dict[str, Any]:
@@ -46,7 +52,14 @@ schedules = console.flag_group(
     _arguments,
     deadline=(Deadline, None),
     machines=(flag(int, "N", "How many identical machines there are."), 1),
-    preemptive=(flag(bool, None, "Jobs may be paused.", "--preemptive"), False),
+    preemptive=(flag(bool | None, None, "Jobs may be paused.", "--preemptive"), None),
+    modes=(
+        flag(str | None, "COLUMN", "Rows of one job are alternatives, told apart by this."),
+        None,
+    ),
+    max_open=(MaxOpen, None),
+    min_run=(MinRun, None),
+    gap=(flag(str | None, "SHARE", "Search until the bound is this close, such as 0.01."), None),
     levels=(flag(int | None, "K", "Search only the paper's grid of K temperature steps."), None),
     solver=(console.Solver, "auto"),
     time_limit=(console.TimeLimit, 60),

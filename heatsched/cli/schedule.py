@@ -153,11 +153,13 @@ def _deliver(
             "Dropped:", *(f"  {name} ({n:,})" for name, n in zip(names, counts, strict=True))
         )
     if as_json:
-        summary["file_order_makespan"] = plan.file_order_makespan
+        summary |= {
+            name: getattr(plan, name) for name in ("file_order_makespan", "pauses", "most_open")
+        }
         summary["dropped"] = [
             {"job": job, "count": n} for job, n in zip(names, counts, strict=True)
         ]
-        summary["skipped"] = plan.skipped
+        summary |= {"skipped": plan.skipped, "notes": plan.notes}
 
     rows = plan.row_count(*window)
     is_too_long = rows > (MOST_ROWS_AT_ONCE if as_json else MOST_ROWS_STREAMED)

@@ -1,29 +1,28 @@
 """Groups a table's rows into kinds, and converts between the user's numbers and integers."""
 
 import math
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cached_property
 from itertools import accumulate
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
 from core.errors import InputError
-from core.ilp import Indices, Integers, integers, magnitude
+from core.ilp import Indices, Integers, integers
 from core.tables import Column, show
 from core.tables.collector import collector_paused
 from heatsched.jobs.data import Jobs
+from heatsched.model import grouping
 from heatsched.model.problem import NEVER, Kind, Problem
 from heatsched.model.thermal import EXTRA_BITS, Thermal
 from heatsched.settings import Settings
 
 MOST_SLOTS = 10**30
 _MOST_UNIT_BITS = 8192
-#: To move between machines a job must be a kind of its own. With many copies, none needs to.
-_MOST_COPIES_SINGLED_OUT = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +41,8 @@ class Instance:
         Each row of jobs that take no time, with the slot at which they happen.
     missed_instants
         Rows of such jobs whose window holds no slot boundary.
+    choices
+        As in `Problem`. Each mode then numbers its jobs, until `choosing` gives each job one.
     """
 
     jobs: Jobs
@@ -52,6 +53,7 @@ class Instance:
     missed_instants: list[int]
     degree: Fraction
     weight_unit: Fraction
+    choices: tuple[tuple[int, ...], ...] = ()
 
     @classmethod
     @collector_paused()
@@ -67,19 +69,28 @@ class Instance:
             jobs.deadline.map(lambda time: NEVER if time is None else time // slot),
             Column(jobs.weight.codes, tuple(weight * weighted for weight in weights)),
         ]
-        counts = _counts(jobs)
-        takes_time = _spread(fields[1].map(bool)) > 0
+        takes_time = grouping.spread(fields[1].map(bool)) > 0
+        counts = grouping.counts_of(jobs)
+        if jobs.modes:
+            counts = grouping.preferring_no_time(jobs.modes, counts, takes_time)
         instants, missed = {}, []
         for row in np.flatnonzero((counts > 0) & ~takes_time).tolist():
             if fields[2][row] <= min(fields[3][row], settings.deadline if weighted else NEVER):
                 instants[row] = fields[2][row]
             else:
                 missed.append(row)
-        kinds, rows = _group(fields, counts, np.flatnonzero((counts > 0) & takes_time))
-        if settings.preemptive and settings.machines > 1:
-            kinds = _single_out(kinds)
+        timed = np.flatnonzero((counts > 0) & takes_time)
+        if jobs.modes:
+            kinds, rows, choices = grouping.by_modes(fields, counts, timed, jobs.modes)
+        else:
+            (kinds, rows), choices = grouping.by_fields(fields, counts, timed), ()
+        has_limits = settings.max_open is not None or settings.min_run > 1
+        if settings.preemptive and (settings.machines > 1 or has_limits):
+            kinds, choices = grouping.singled_out(kinds, choices)
         _refuse_endless(kinds)
-        return cls(jobs, settings, tuple(kinds), rows, instants, missed, degree, weight_unit)
+        return cls(
+            jobs, settings, tuple(kinds), rows, instants, missed, degree, weight_unit, choices
+        )
 
     def problem(self, limit: Fraction, finer: int = 1) -> tuple[Problem, Fraction]:
         """The problem under `limit`, and its thermal unit in degrees, made `finer` times finer."""
@@ -107,7 +118,9 @@ class Instance:
         marks = [0, start, int(headroom * scale), *(kind.heat for kind in kinds)]
         thermal = Thermal(marks[2], start, min(marks), max(marks), settings.decay, instant)
         machines = max(1, min(settings.machines, self.most_useful_machines))
-        return Problem(thermal, kinds, machines, settings.preemptive), self.degree / scale
+        limits = settings.max_open, settings.min_run
+        problem = Problem(thermal, kinds, machines, settings.preemptive, self.choices, *limits)
+        return problem, self.degree / scale
 
     @property
     def most_useful_machines(self) -> int:
@@ -117,7 +130,8 @@ class Instance:
     @cached_property
     def job_count(self) -> int:
         timeless = (*self.instants, *self.missed_instants)
-        return self.first_jobs[-1] + sum(self.jobs.count[row] for row in timeless)
+        timed = sum(self.kinds[kind].copies for kind, *_ in self.choices)
+        return (timed or self.first_jobs[-1]) + sum(self.jobs.count[row] for row in timeless)
 
     @cached_property
     def last_instant(self) -> int:
@@ -138,9 +152,9 @@ class Instance:
 
     @cached_property
     def needs(self) -> list[Fraction]:
-        """For each kind, the temperature to which one piece takes a machine at ambient."""
+        """For each kind, the temperature to which its shortest run takes a machine at ambient."""
         problem, unit = self.finest
-        thermal, pieces = problem.thermal, zip(problem.kinds, problem.piece_slots, strict=True)
+        thermal, pieces = problem.thermal, zip(problem.kinds, problem.opening_slots, strict=True)
         rises = (thermal.reading(thermal.after(0, kind.heat, n), kind.heat) for kind, n in pieces)
         return [self.settings.ambient + unit * rise for rise in rises]
 
@@ -152,7 +166,7 @@ class Instance:
     @cached_property
     def row_ends(self) -> Integers:
         """For each of `rows`, how many jobs are numbered up to and including it."""
-        return integers(np.cumsum(_counts(self.jobs)[self.rows]))
+        return integers(np.cumsum(grouping.counts_of(self.jobs)[self.rows]))
 
     def rows_of(self, job_numbers: Iterable[int]) -> Indices:
         """The table row of each numbered job."""
@@ -167,6 +181,36 @@ class Instance:
             shares.append((int(self.rows[place]), upto - first))
             first, place = upto, place + 1
         return shares
+
+    def choosing(self, done: Mapping[int, int]) -> "Instance":
+        """The instance in which `done` jobs run as each kind. Any others keep their first mode."""
+        copies, counts = [0] * len(self.kinds), grouping.counts_of(self.jobs)
+        counts[self.rows] = 0
+        for choice in self.choices:
+            dealt = 0
+            for kind in reversed(choice):
+                is_last = kind == choice[0]
+                copies[kind] = self.kinds[kind].copies - dealt if is_last else done.get(kind, 0)
+                first = self.first_jobs[kind] + dealt
+                for row, count in self.shares(first, first + copies[kind]):
+                    counts[row] += count
+                dealt += copies[kind]
+        return replace(
+            self,
+            jobs=replace(self.jobs, count=Column(np.arange(len(counts)), tuple(counts.tolist()))),
+            kinds=tuple(k._replace(copies=n) for k, n in zip(self.kinds, copies, strict=True)),
+            rows=self.rows[counts[self.rows] > 0],
+            choices=(),
+        )
+
+    @cached_property
+    def single_modes(self) -> dict[object, list[int]]:
+        """For each mode that all jobs have, its kinds."""
+        kinds_of: defaultdict[object, list[int]] = defaultdict(list)
+        if self.jobs.modes and self.choices:
+            for kind, row in enumerate(self.rows_of(self.first_jobs[:-1]).tolist()):
+                kinds_of[self.jobs.modes.labels[row]].append(kind)
+        return {mode: kinds for mode, kinds in kinds_of.items() if len(kinds) == len(self.choices)}
 
     def rows_of_kinds(self, kinds: Iterable[int]) -> list[int]:
         return [row for kind in kinds for row, _ in self.shares(*self.first_jobs[kind : kind + 2])]
@@ -185,51 +229,6 @@ def _whole(
     scaled = [value.numerator * (common // value.denominator) - shift for value in values]
     divisor = math.gcd(*scaled) or common
     return Fraction(divisor, common), [number // divisor for number in scaled]
-
-
-def _spread(column: Column[int]) -> Integers:
-    return integers(column.values)[column.codes]
-
-
-def _counts(jobs: Jobs) -> Integers:
-    """Each row's count, in a type that can hold their sum."""
-    counts = _spread(jobs.count)
-    return counts if magnitude(counts) * len(counts) < 2**62 else counts.astype(object)
-
-
-def _ranks(values: Sequence[int | float]) -> Integers:
-    """Machine integers that sort as `values` do."""
-    exact = np.array(values)
-    if exact.dtype.kind == "i":
-        return exact
-    return np.asarray(pd.factorize(np.array(values, object), sort=True)[0])
-
-
-def _group(
-    fields: Sequence[Column[Any]], counts: Integers, rows: Indices
-) -> tuple[list[Kind], Indices]:
-    """Kinds in the order of their fields, so that the order of the rows changes nothing."""
-    if not len(rows):
-        return [], rows
-    varying = [field for field in fields if len(field.values) > 1] or fields[:1]
-    ranks = [_ranks(field.values)[field.codes[rows]] for field in varying]
-    order = np.lexsort(ranks[::-1])
-    changes = np.any([rank[order[1:]] != rank[order[:-1]] for rank in ranks], axis=0)
-    firsts = np.flatnonzero(np.append(True, changes))
-    rows = rows[order]
-    values = [np.array(field.values, object)[field.codes[rows[firsts]]] for field in fields]
-    copies = np.add.reduceat(counts[rows], firsts).tolist()
-    return list(map(Kind._make, zip(*values, copies, strict=True))), rows
-
-
-def _single_out(kinds: list[Kind]) -> list[Kind]:
-    if sum(kind.copies - 1 for kind in kinds if kind.slots > 1) > _MOST_COPIES_SINGLED_OUT:
-        return kinds
-    return [
-        single
-        for kind in kinds
-        for single in ([kind._replace(copies=1)] * kind.copies if kind.slots > 1 else [kind])
-    ]
 
 
 def _refuse_endless(kinds: Sequence[Kind]) -> None:

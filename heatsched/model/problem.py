@@ -1,7 +1,8 @@
 """The problem as the methods see it: kinds of job with counts, in slots and thermal units."""
 
 import math
-from collections.abc import Mapping
+from collections import Counter
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
@@ -26,12 +27,48 @@ class Kind(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Jobs run in pieces: a whole job, or one slot of it where pauses are allowed."""
+    """Jobs run in pieces: a whole job, or one slot of it where pauses are allowed.
+
+    Attributes
+    ----------
+    choices
+        Where jobs have modes, the kinds in each choice are the modes of the same `copies` jobs.
+        Counts of pieces and of work then take in every mode, and so are only upper limits.
+    max_open, min_run
+        The most unfinished jobs on a machine, and the fewest slots that a job runs before a pause.
+    """
 
     thermal: Thermal
     kinds: tuple[Kind, ...]
     machines: int
     preemptive: bool
+    choices: tuple[tuple[int, ...], ...] = ()
+    max_open: int | None = None
+    min_run: int = 1
+
+    @cached_property
+    def demands(self) -> Sequence[tuple[int, ...]]:
+        """For each set of like jobs, the kinds as which they may run."""
+        return self.choices or [(kind,) for kind in self.present]
+
+    @cached_property
+    def may_pause(self) -> bool:
+        return any(self.pieces_per_job[kind] > 1 for kind in self.present)
+
+    @property
+    def limits_pauses(self) -> bool:
+        return (self.max_open is not None or self.min_run > 1) and self.may_pause
+
+    @cached_property
+    def opening_slots(self) -> list[int]:
+        """For each kind, the fewest slots for which a job runs once it has begun."""
+        if not self.preemptive:
+            return self.piece_slots
+        return [min(kind.slots, self.min_run) for kind in self.kinds]
+
+    @cached_property
+    def total_weight(self) -> int:
+        return sum(self.kinds[k].weight * self.kinds[k].copies for k, *_ in self.demands)
 
     @cached_property
     def piece_slots(self) -> list[int]:
@@ -64,6 +101,11 @@ class Problem:
         return sum(self.pieces)
 
     @cached_property
+    def most_pieces(self) -> int:
+        """Of any one plan, whichever modes it chooses."""
+        return sum(max(self.pieces[kind] for kind in modes) for modes in self.demands)
+
+    @cached_property
     def work(self) -> int:
         """The number of busy slots."""
         return sum(kind.slots * kind.copies for kind in self.kinds)
@@ -79,7 +121,7 @@ class Problem:
     @cached_property
     def may_migrate(self) -> bool:
         """Whether one job's pieces could land on two machines, and so must not coincide."""
-        return self.machines > 1 and any(self.pieces_per_job[k] > 1 for k in self.present)
+        return self.machines > 1 and self.may_pause
 
     @cached_property
     def moves_freely(self) -> bool:
@@ -103,9 +145,25 @@ class Problem:
         return sum(self.kinds[kind].weight * jobs for kind, jobs in self.jobs_in(pieces).items())
 
     def with_copies(self, copies: Mapping[int, int]) -> "Problem":
-        """The same kinds, under the same numbers, with other counts."""
+        """The same kinds, under the same numbers, with other counts and no choice of mode."""
         kinds = (kind._replace(copies=copies.get(k, 0)) for k, kind in enumerate(self.kinds))
-        return replace(self, kinds=tuple(kinds))
+        return replace(self, kinds=tuple(kinds), choices=())
+
+    def without(self, gone: Collection[int]) -> "Problem":
+        """With no jobs of the kinds `gone`, which takes a mode away or, with the last, the job."""
+        if not gone:
+            return self
+        rest = self.with_copies({k: self.kinds[k].copies for k in self.present if k not in gone})
+        choices = [tuple(k for k in choice if k not in gone) for choice in self.choices]
+        has_choice = any(len(choice) > 1 for choice in choices)
+        return replace(rest, choices=tuple(filter(None, choices))) if has_choice else rest
+
+    def is_complete(self, pieces: Counter[int]) -> bool:
+        """Whether these pieces, of which none is spare, make up every job."""
+        if not self.choices:
+            return pieces.total() == self.size
+        jobs = Counter(self.jobs_in(pieces))
+        return all(sum(jobs[k] for k in c) == self.kinds[c[0]].copies for c in self.choices)
 
     def due_by(self, deadline: int | float) -> "Problem":
         """Every job is also due by `deadline`."""

@@ -21,7 +21,8 @@ class Outcome(NamedTuple):
     """The best timetable found for `objective` under `limit`, not yet verified.
 
     `bound` is proven, and in slots, degrees or units of weight. It is `NEVER` if there is no plan.
-    `late_kinds` are those whose deadlines stand in the way of one.
+    `late_kinds` are those whose deadlines stand in the way of one. `single_mode` is the best mode
+    for all jobs at once, and the makespan with it.
     """
 
     objective: Objective
@@ -31,6 +32,7 @@ class Outcome(NamedTuple):
     bound: Fraction | float
     timed_out: bool = False
     late_kinds: Sequence[int] = ()
+    single_mode: tuple[object, int] | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +49,15 @@ class Solution:
 
     @classmethod
     def verified(cls, instance: Instance, outcome: Outcome) -> "Solution | None":
-        return cls(instance, outcome.problem, outcome.timetable) if outcome.timetable else None
+        """The outcome's timetable, for the instance in which each job has its chosen mode."""
+        if outcome.timetable is None:
+            return None
+        problem, timetable = outcome.problem, outcome.timetable
+        if instance.choices:
+            verify(problem, timetable, complete=outcome.objective != "throughput")
+            instance = instance.choosing(problem.jobs_in(timetable.pieces))
+            problem = problem.with_copies({k: kind.copies for k, kind in enumerate(instance.kinds)})
+        return cls(instance, problem, timetable)
 
     @cached_property
     def makespan(self) -> int:

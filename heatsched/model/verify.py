@@ -6,6 +6,7 @@ It reads only the problem and the steps. A loop costs a few laps, however often 
 from collections import defaultdict
 from collections.abc import Sequence
 
+from heatsched.model.interruptions import keeps_pause_limits, moving_kinds
 from heatsched.model.problem import Problem
 from heatsched.model.thermal import Thermal
 from heatsched.model.timetable import IDLE, Lane, Timetable
@@ -15,10 +16,15 @@ def verify(problem: Problem, timetable: Timetable, *, complete: bool) -> None:
     """Raise `AssertionError` unless the timetable is safe, on time and made of whole jobs."""
     _require(len(timetable.lanes) <= problem.machines, "uses too many machines")
     _require(hottest(problem, timetable) <= problem.thermal.limit, "overheats")
-    for kind, wanted in enumerate(problem.pieces):
-        run = timetable.pieces[kind]
+    pieces, demanded = timetable.pieces, set(problem.present)
+    for kind, run in pieces.items():
+        _require(kind in demanded, "runs a job that there is not")
+        _require(run % problem.pieces_per_job[kind] == 0, "miscounts the pieces of a job")
+    for modes in problem.demands:
+        run = sum(pieces[kind] // problem.pieces_per_job[kind] for kind in modes)
+        wanted = problem.kinds[modes[0]].copies
         _require(run == wanted if complete else run <= wanted, "miscounts a kind of job")
-        _require(run % problem.pieces_per_job[kind] == 0, "leaves a job unfinished")
+    _require(keeps_pause_limits(problem, timetable), "has too many open jobs, or too short a run")
     for lane in timetable.lanes:
         _check_times(problem, lane)
     if problem.may_migrate:
@@ -87,16 +93,6 @@ def _check_times(problem: Problem, lane: Lane) -> None:
                 _require(valid, "has a step of the wrong length or outside its window")
             now += slots
         now += to_last_lap
-
-
-def moving_kinds(problem: Problem, timetable: Timetable) -> set[int]:
-    """The kinds with a job that runs partly on one machine and partly on another."""
-    return {
-        kind
-        for counts in timetable.lane_pieces
-        for kind, count in counts.items()
-        if count % problem.pieces_per_job[kind]
-    }
 
 
 def moves_cleanly(problem: Problem, timetable: Timetable) -> bool:

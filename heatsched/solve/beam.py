@@ -48,11 +48,11 @@ def search_beam(incumbent: Incumbent) -> None:
     if decisions > _MOST_DECISIONS or (problem.may_migrate and not problem.moves_freely):
         return
     if decisions > _MOST_DECISIONS_FOR_TRIALS:
-        _attempt(incumbent, _NARROW, _WEIGHTINGS[-1])
+        _attempt(incumbent, _NARROW * incumbent.effort, _WEIGHTINGS[-1])
     else:
         _attempt(
             incumbent,
-            _WIDE,
+            _WIDE * incumbent.effort,
             min(_WEIGHTINGS, key=lambda weights: _attempt(incumbent, _NARROW, weights)),
         )
 

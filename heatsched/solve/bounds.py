@@ -5,14 +5,9 @@ from fractions import Fraction
 from itertools import groupby
 
 from heatsched.model.problem import NEVER, Kind, Problem
-from heatsched.solve.incumbent import Incumbent
 
 #: Thousands of times the relative error of a logarithm in floats.
 _LOGARITHM_ERROR = 1e-12
-
-
-def bound_by_balance(incumbent: Incumbent) -> None:
-    incumbent.raise_bound((least_loss if incumbent.may_drop else least_makespan)(incumbent.problem))
 
 
 def has_impossible_jobs(problem: Problem) -> bool:
@@ -27,8 +22,8 @@ def too_hot(problem: Problem) -> list[int]:
     return [
         number
         for number in problem.present
-        if problem.thresholds[number] <= coolest
-        and thermal.threshold(problem.kinds[number].heat, problem.piece_slots[number]) < coolest
+        if (problem.thresholds[number] <= coolest or problem.min_run > 1)
+        and thermal.threshold(problem.kinds[number].heat, problem.opening_slots[number]) < coolest
     ]
 
 
@@ -37,7 +32,8 @@ def first_only(problem: Problem) -> list[int]:
     thermal = problem.thermal
     if thermal.decay is not None or thermal.floor < 0:
         return []
-    return [k for k in problem.present if problem.thresholds[k] == 0 < problem.kinds[k].heat]
+    alone = (kind for kind, *others in problem.demands if not others)
+    return [k for k in alone if problem.thresholds[k] == 0 < problem.kinds[k].heat]
 
 
 def crowded_out(problem: Problem) -> bool:

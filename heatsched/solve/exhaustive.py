@@ -10,10 +10,14 @@ from collections import defaultdict
 from collections.abc import Hashable, Iterator
 from typing import NamedTuple, TypeAlias
 
-from heatsched.model.problem import NEVER
+from heatsched.model.problem import NEVER, Problem
 from heatsched.model.timetable import IDLE, Block, Lane, Step, Timetable
 from heatsched.model.verify import hottest
 from heatsched.solve.incumbent import Incumbent
+from heatsched.solve.modes import every_choice
+
+#: In states, of which some 40,000 take a second. Past `_SMALL` pieces a proof is rare.
+_BUDGET, _BUDGET_WHEN_SMALL, _SMALL = 25_000, 150_000, 12
 
 #: (what went before, machine, steps)
 _Trail: TypeAlias = "tuple[_Trail, int, tuple[Step, ...]] | None"
@@ -24,6 +28,9 @@ class _Machine(NamedTuple):
     temperature: int
     last: int
     number: int
+    #: Under limits on pauses: the slots that `last` must still run, and the kinds left unfinished.
+    owed: int = 0
+    opened: frozenset[int] = frozenset()
 
 
 class _State(NamedTuple):
@@ -36,24 +43,36 @@ class _State(NamedTuple):
 
 def search_all(incumbent: Incumbent) -> None:
     """Improve the plan, and prove it best if the budget suffices. Larger problems rarely end."""
-    _Search(incumbent, pauses_to_beat=None).run(200_000 if incumbent.problem.size <= 20 else 50_000)
+    budget = incumbent.effort * (
+        _BUDGET_WHEN_SMALL if incumbent.problem.most_pieces <= _SMALL else _BUDGET
+    )
+    problems = every_choice(incumbent.problem) if incumbent.problem.choices else [incumbent.problem]
+    is_conclusive = True
+    for problem in problems:
+        search = _Search(incumbent, problem, pauses_to_beat=None)
+        budget = search.run(budget - 2 * len(problem.kinds))
+        if budget < 0 or incumbent.finished:
+            return
+        is_conclusive &= search.conclusive
+    if is_conclusive:
+        incumbent.raise_bound(incumbent.cutoff)
 
 
-def fewest_pauses(incumbent: Incumbent, pauses_to_beat: int, budget: int) -> list[Lane] | None:
-    """Lanes under the incumbent's cutoff with fewer pauses, and the fewest if `budget` suffices."""
-    search = _Search(incumbent, pauses_to_beat)
-    search.run(budget)
+def fewest_pauses(incumbent: Incumbent, pauses_to_beat: int) -> list[Lane] | None:
+    """Lanes under the incumbent's cutoff with fewer pauses: the fewest, if the budget suffices."""
+    search = _Search(incumbent, incumbent.problem, pauses_to_beat)
+    search.run(_BUDGET)
     return search.fewest
 
 
 class _Search:
-    def __init__(self, incumbent: Incumbent, pauses_to_beat: int | None) -> None:
-        self.incumbent, self.problem = incumbent, incumbent.problem
+    def __init__(self, incumbent: Incumbent, problem: Problem, pauses_to_beat: int | None) -> None:
+        self.incumbent, self.problem = incumbent, problem
         self.thermal = self.problem.thermal.relaxed
         self.pauses_to_beat = pauses_to_beat
         self.fewest: list[Lane] | None = None
-        problem = self.problem
-        self.lazy = problem.waits_lazily and not problem.may_migrate and pauses_to_beat is None
+        self.heeds_pauses = problem.limits_pauses or pauses_to_beat is not None
+        self.lazy = problem.waits_lazily and not (problem.may_migrate or self.heeds_pauses)
         self.numbers = sorted(
             problem.present, key=lambda k: (problem.kinds[k].deadline, problem.thresholds[k])
         )
@@ -68,7 +87,8 @@ class _Search:
         #: False once the cool side and the hot side of the arithmetic disagree about a timetable.
         self.conclusive = True
 
-    def run(self, budget: int) -> None:
+    def run(self, budget: int) -> int:
+        """Returns what is left of the budget, which is negative if it did not suffice."""
         incumbent, problem = self.incumbent, self.problem
         machines = (_Machine(0, self.thermal.start, IDLE, i) for i in range(problem.machines))
         left = tuple(problem.pieces[k] for k in self.numbers)
@@ -80,14 +100,13 @@ class _Search:
                 continue
             budget -= 1
             if budget < 0 or incumbent.finished or self.pauses_to_beat == 0:
-                return
+                break
             if not budget % 256:
                 incumbent.clock.check()
             self._record(state)
             if state.machines and self._promising(state) and not self._dominated(state):
                 stack.append(self._successors(state))
-        if self.conclusive and self.pauses_to_beat is None:
-            incumbent.raise_bound(incumbent.cutoff)
+        return budget
 
     def _record(self, state: _State) -> None:
         if self.incumbent.may_drop:
@@ -140,10 +159,10 @@ class _Search:
         key: Hashable = state.left, len(state.machines)
         if not self.lazy:
             # What a machine ran last matters while it is still running it, or if pauses count.
-            since = state.machines[0].free_at if self.pauses_to_beat is None else -1
+            since = -1 if self.heeds_pauses else state.machines[0].free_at
             key = (
                 state.left,
-                *((m.free_at, m.free_at > since and m.last + 2) for m in state.machines),
+                *((m.free_at, m.free_at > since and m.last + 2, *m[4:]) for m in state.machines),
             )
         rivals, after = self.seen[key], self.thermal.after
         for rival in reversed(rivals[-64:]):
@@ -167,7 +186,8 @@ class _Search:
         running = {other.last for other in others if other.free_at > now}
         options = []
         for place, left in enumerate(state.left):
-            if left and not (self.per_job[place] > 1 and place in running):
+            is_elsewhere = self.per_job[place] > 1 and place in running
+            if left and not is_elsewhere and self._is_allowed(machine, place, left):
                 wait = self._wait(machine, place)
                 if wait is not None and (self.lazy or not wait):
                     options.append((wait, place != machine.last, place))
@@ -177,13 +197,27 @@ class _Search:
             if others:
                 yield state._replace(machines=tuple(others))
             return
+        if machine.owed:
+            return
         pending = (kind for kind, left in zip(self.kinds, state.left, strict=True) if left)
         slots = max(1, min(kind.release for kind in pending) - now)
         cooled = self.thermal.after(machine.temperature, 0, slots)
         yield state._replace(
-            machines=tuple(sorted([_Machine(now + slots, cooled, IDLE, machine.number), *others])),
+            machines=tuple(
+                sorted(
+                    [machine._replace(free_at=now + slots, temperature=cooled, last=IDLE), *others]
+                )
+            ),
             trail=(state.trail, machine.number, ((IDLE, slots),)),
         )
+
+    def _is_allowed(self, machine: _Machine, place: int, left: int) -> bool:
+        """Whether the limits on pauses let this machine run a piece of this kind now."""
+        if machine.owed:
+            return place == machine.last
+        if self.problem.max_open is None or place in machine.opened:
+            return True
+        return not left % self.per_job[place] and len(machine.opened) < self.problem.max_open
 
     def _wait(self, machine: _Machine, place: int) -> int | None:
         """How long until a piece can begin, if it can then end in time."""
@@ -200,6 +234,13 @@ class _Search:
         left, length, after = state.left, self.lengths[place], self.thermal.after
         temperature = after(after(machine.temperature, 0, wait), self.kinds[place].heat, length)
         moved = _Machine(machine.free_at + wait + length, temperature, place, machine.number)
+        if self.problem.limits_pauses:
+            rest = (left[place] - 1) % self.per_job[place]
+            goes_on = machine.last == place and left[place] % self.per_job[place] > 0
+            owed = max(0, (machine.owed if goes_on else self.problem.min_run) - 1)
+            is_tracked = rest and self.problem.max_open is not None
+            opened = machine.opened | {place} if is_tracked else machine.opened - {place}
+            moved = moved._replace(owed=min(owed, rest), opened=opened)
         resumes = left[place] % self.per_job[place] > 0 and machine.last != place
         steps = ((IDLE, wait),) * (wait > 0) + ((self.numbers[place], length),)
         return _State(

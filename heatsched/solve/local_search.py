@@ -1,108 +1,102 @@
-"""Improves a short plan by moving and swapping jobs, within machines and between them.
+"""Improves the order of whole jobs by annealing, and with it their machines and modes.
 
-Each machine's order is timed with lazy waiting. The heat left at its end counts as the part of a
-slot's cooling that it is, so that a change too small to save a whole slot is still felt. Changes
-that cost a little are accepted early on (threshold accepting). Floats will do, because the best
-orders are timed again in exact arithmetic.
+Each job waits just until it fits, and a wait brings the machine to the same temperature whatever
+went before. So a move is timed only until the temperature rejoins its old course, which takes a few
+jobs however long the order is. Waits are fractional at first, which makes small gains felt, and
+whole slots at the end.
 """
 
 import math
-import random
-from collections.abc import Callable
-
-import numpy as np
+from collections.abc import Sequence
 
 from heatsched.model import floats
 from heatsched.model.problem import Problem
 from heatsched.model.timetable import IDLE, Block
+from heatsched.solve.annealing import Annealing
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.lanes.idling import insert_idle_on_all
 
-_WORK = 4_000_000  # Pieces timed, in all.
-_MOVES_PER_PIECE = 400
-_FIRST_THRESHOLD = 0.3  # In slots.
+_MOST_WORK, _WORK_PER_JOB = 9_000_000, 120_000  # The most takes about 2.5 s.
+#: For each phase: whether waits are whole, its share of the work, and its first and last allowance.
+_PHASES = ((False, 0.7, 0.03, 0.002), (True, 0.3, 0.008, 0.002))
 _NEAR = 1e-12
 
 
 def improve_orders(incumbent: Incumbent) -> None:
-    problem = incumbent.problem
+    problem, limit = incumbent.problem, incumbent.problem.thermal.limit
     assert incumbent.best
     orders = [
         [kind for steps, repeats in lane for kind, _ in [*steps] * repeats if kind != IDLE]
         for lane in incumbent.best.lanes
     ]
     orders += [[] for _ in range(problem.machines - len(orders))]
-    timer, chance = _timer(problem), random.Random(0)
-    times = [timer(order) for order in orders]
-    moves = min(_MOVES_PER_PIECE * problem.size, _WORK // (2 * problem.size // len(orders) + 10))
-    for move in range(moves):
-        if not move % 256:
-            incumbent.clock.check()
-        changed = _changed(orders, chance)
-        new_times = [timer(changed[i]) if i in changed else time for i, time in enumerate(times)]
-        if _cost(new_times) <= _cost(times) + _FIRST_THRESHOLD * (1 - move / moves) ** 3:
-            orders, times = [changed.get(i, order) for i, order in enumerate(orders)], new_times
-            if max(times)[0] < incumbent.cutoff:
-                lanes = [[Block([(k, problem.piece_slots[k]) for k in own], 1)] for own in orders]
-                incumbent.offer(insert_idle_on_all(problem, lanes, incumbent.clock))
-            if incumbent.finished:
-                return
-
-
-def _cost(times: list[tuple[float, float]]) -> float:
-    """The machines' total time, and how far the last to end is from the others."""
-    ends = [end for end, _ in times]
-    return (
-        max(ends) - sum(ends) / len(ends) + sum(map(sum, times))
-        if math.inf not in ends
-        else math.inf
-    )
-
-
-def _changed(orders: list[list[int]], chance: random.Random) -> dict[int, list[int]]:
-    """Swap a short stretch of one order with one of another or the same. Either may be empty."""
-    one, other = chance.randrange(len(orders)), chance.randrange(len(orders))
-    changed = {machine: orders[machine].copy() for machine in (one, other)}
-    first, second = changed[one], changed[other]
-    here = chance.randrange(len(first) or 1)
-    taken = first[here : here + chance.choice((1, 1, 2, 3))]
-    del first[here : here + len(taken)]
-    there = chance.randrange(len(second) + 1)
-    given = second[there : there + chance.choice((0, 1, 1, 2))]
-    second[there : there + len(given)] = taken
-    here += (len(taken) - len(given)) * (one == other and there < here)
-    first[here:here] = given
-    return changed
-
-
-def _timer(problem: Problem) -> Callable[[list[int]], tuple[float, float]]:
-    """Gives an order's end, and how many slots of cooling its last temperature is worth."""
-    limit, rate = problem.thermal.limit, problem.thermal.rate
     lines = floats.Lines.of_kinds(problem, range(len(problem.kinds)))
-    cooled = floats.kept(problem.thermal, 1.0)
     pieces = [
-        (kept, gain, max(threshold, 0) / limit + _NEAR, slots, kind.release, kind.deadline)
-        for kind, slots, threshold, kept, gain in zip(
-            problem.kinds,
-            problem.piece_slots,
-            problem.thresholds,
-            *np.array(lines[:2]).tolist(),
-            strict=True,
+        (kept, gain, max(threshold, 0) / limit + _NEAR, kind.slots, kind.release, kind.deadline)
+        for kind, threshold, kept, gain in zip(
+            problem.kinds, problem.thresholds, lines.kept.tolist(), lines.gain.tolist(), strict=True
         )
     ]
+    work = min(_MOST_WORK, _WORK_PER_JOB * min(sum(map(len, orders)), 3 * len(problem.present)))
+    for is_whole, share, first, last in _PHASES:
+        annealing = Annealing(
+            incumbent, [_Timing(problem, pieces, own, is_whole) for own in orders]
+        )
+        for best in annealing.run(share * work, first, last):
+            if annealing.shortest <= incumbent.cutoff - 1 + 1e-6:
+                lanes = [[Block([(k, problem.kinds[k].slots) for k in own], 1)] for own in best]
+                incumbent.offer(insert_idle_on_all(problem, lanes, incumbent.clock))
+        orders = annealing.best
 
-    def time(order: list[int]) -> tuple[float, float]:
-        now, temperature = 0, problem.thermal.start / limit
-        for kind in order:
+
+class _Timing:
+    """One machine's order, with each job's time, wait included, and the temperature before it."""
+
+    def __init__(
+        self,
+        problem: Problem,
+        pieces: Sequence[tuple[float, ...]],
+        order: list[int],
+        is_whole: bool,
+    ) -> None:
+        thermal = problem.thermal
+        self.pieces, self.is_whole, self.has_windows = pieces, is_whole, problem.has_windows
+        self.rate, self.cooled = thermal.rate, floats.kept(thermal, 1.0)
+        # Whole waits and windows make even a small difference count, however far ahead.
+        self.tolerance = -1 if self.has_windows else _NEAR if is_whole else 1e-4
+        self.order: list[int] = []
+        self.times: list[float] = []
+        self.temperatures, self.total, self.work = [thermal.start / thermal.limit], 0.0, 0
+        self.splice(0, 0, order, keep=True)
+
+    def splice(self, at: int, cut: int, jobs: list[int], keep: bool = False) -> tuple[float, int]:
+        pieces, before, rate, tolerance = self.pieces, self.temperatures, self.rate, self.tolerance
+        is_whole, has_windows = self.is_whole, self.has_windows
+        temperature, rest = before[at], at + cut
+        now = began = sum(self.times[:at]) if has_windows else 0.0
+        times, temperatures, reached = [], [], rest - len(jobs)
+        for kind in jobs + self.order[rest:]:
+            if reached >= rest and -tolerance < temperature - before[reached] < tolerance:
+                break
             kept, gain, threshold, slots, release, deadline = pieces[kind]
-            wait = release - now
-            if temperature > threshold:
-                wait = max(wait, math.ceil(math.log(temperature / threshold) / rate))
-            if wait > 0:
-                now, temperature = now + wait, temperature * cooled**wait
-            now, temperature = now + slots, kept * temperature + gain
-            if now > deadline:
-                return math.inf, 0
-        return now, math.log(max(temperature, 0.5)) / rate / 2
-
-    return time
+            if temperature > threshold or now < release:
+                wait = math.log(temperature / threshold) / rate if temperature > threshold else 0
+                if is_whole or has_windows:
+                    wait = max(math.ceil(wait) if is_whole else wait, release - now)
+                    temperature *= self.cooled**wait
+                else:
+                    temperature = threshold
+                slots += wait
+            temperature, now, reached = kept * temperature + gain, now + slots, reached + 1
+            if now > deadline and not keep:
+                return math.inf, reached
+            if keep:
+                times.append(slots)
+                temperatures.append(temperature)
+        self.work += reached - rest + len(jobs)
+        change = now - began - sum(self.times[at:reached])
+        if keep:
+            self.order[at:rest], self.times[at:reached] = jobs, times
+            before[at + 1 : reached + 1] = temperatures
+            self.total += change
+        return change, reached

@@ -1,60 +1,68 @@
-"""Among equally good timetables, prefers one in which jobs are paused less often."""
+"""Solves with fewer pauses allowed: so that more freedom never gives a worse plan, and so that of
+equally good plans the one with the fewest pauses is chosen."""
 
-from collections import Counter
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
 from core.clock import OutOfTimeError
-from heatsched.model.problem import Problem
-from heatsched.model.timetable import IDLE, Block, Lane, Timetable
+from heatsched.model.interruptions import count_pauses
+from heatsched.model.timetable import Block, Lane, Timetable
 from heatsched.model.verify import moves_cleanly
-from heatsched.solve import portfolio
 from heatsched.solve.exhaustive import fewest_pauses
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.joining import joined, spelled
 
+STRICTER = "stricter"
 _MOST_PIECES_SEARCHED = 40
 _MOST_PIECES_JOINED = 5000
-_BUDGET = 30_000
-_MOST_JOBS_SOLVED_AGAIN = 200
 
 
-def with_fewer_pauses(incumbent: Incumbent, timetable: Timetable) -> Timetable:
-    """The same jobs in no more time: without any pause if that is found, else with fewer."""
-    problem = incumbent.problem.with_copies(incumbent.problem.jobs_in(timetable.pieces))
-    jobs = sum(kind.copies for kind in problem.kinds)
-    if problem.size == jobs:
-        return timetable
-    goal = {"cutoff": timetable.makespan + 1, "enough": timetable.makespan}
-    unbroken = incumbent.related(replace(problem, preemptive=False), "without pauses", **goal)
-    unbroken.quick = len(problem.present) > _MOST_JOBS_SOLVED_AGAIN
-    portfolio.run(unbroken)
-    if unbroken.best is not None and (lanes := _in_slots(unbroken.best)):
-        return Timetable(lanes)
-    if problem.size <= _MOST_PIECES_JOINED:
-        rejoined = Timetable([joined(problem, lane, incumbent.clock) for lane in timetable.lanes])
-        timetable = rejoined if moves_cleanly(problem, rejoined) else timetable
-    if problem.size <= _MOST_PIECES_SEARCHED:
-        with suppress(OutOfTimeError):
-            pauses = _pauses(problem, timetable)
-            if lanes := fewest_pauses(
-                incumbent.related(problem, "fewest pauses", **goal), pauses, _BUDGET
-            ):
-                return Timetable(lanes)
-    return timetable
+def solve_stricter(solve: Callable[[Incumbent], object], incumbent: Incumbent) -> None:
+    """Solve with two open jobs at most, which in turn tries one, which tries no pauses at all.
+
+    Each is solved just as a user who asked for it would have it, until it is shown to be worse.
+    """
+    problem, most = incumbent.problem, incumbent.problem.max_open
+    if most == 1:
+        problem, purpose = replace(problem, preemptive=False), "no pauses"
+    else:
+        problem = replace(problem, max_open=1 if most == 2 else 2)
+        purpose = f"{problem.max_open} open"
+    stricter = incumbent.related(
+        problem, purpose, may_drop=incumbent.may_drop, bound=incumbent.bound
+    )
+    stricter.worst, stricter.enough = min(incumbent.worst, incumbent.cutoff), incumbent.enough
+    solve(stricter)
+    if stricter.best:
+        lanes = stricter.best.lanes if problem.preemptive else _in_slots(stricter.best)
+        incumbent.offer(lanes or [])
 
 
-def _pauses(problem: Problem, timetable: Timetable) -> int:
-    """How often a job stops, or changes machine, before it is done."""
-    stretches, done = 0, Counter[int]()
-    for lane in timetable.lanes:
-        last = IDLE
-        for kind, _ in (step for steps, repeats in lane for step in [*steps] * repeats):
-            if kind != IDLE:
-                stretches += kind != last or done[kind] % problem.pieces_per_job[kind] == 0
-                done[kind] += 1
-            last = kind
-    return stretches - sum(kind.copies for kind in problem.kinds)
+def with_fewer_pauses(solve: Callable[[Incumbent], object], found: Incumbent) -> Timetable | None:
+    """The jobs of the best plan in no more time, with as few pauses as can be found."""
+    if found.best is None or not count_pauses(found.problem, found.best):
+        return found.best
+    problem, makespan = (
+        found.problem.with_copies(found.problem.jobs_in(found.best.pieces)),
+        found.best.makespan,
+    )
+    tidy = found.related(problem, "fewer pauses", best=found.best, cutoff=makespan, enough=makespan)
+    with suppress(OutOfTimeError):
+        if found.may_drop or STRICTER not in found.tried:
+            unpaused = replace(tidy, problem=replace(problem, max_open=1))
+            for attempt in (unpaused, tidy)[: 1 + (problem.max_open != 1)]:
+                if tidy.best and count_pauses(problem, tidy.best):
+                    solve_stricter(solve, attempt)
+                    tidy.offer(attempt.best.lanes if attempt.best else [])
+        assert tidy.best
+        if problem.size <= _MOST_PIECES_JOINED and count_pauses(problem, tidy.best):
+            rejoined = Timetable([joined(problem, lane, tidy.clock) for lane in tidy.best.lanes])
+            tidy.offer(rejoined.lanes if moves_cleanly(problem, rejoined) else [])
+        if problem.size <= _MOST_PIECES_SEARCHED:
+            search = found.related(problem, "fewest pauses", cutoff=tidy.cutoff + 1)
+            tidy.offer(fewest_pauses(search, count_pauses(problem, tidy.best)) or [])
+    return tidy.best
 
 
 def _in_slots(timetable: Timetable) -> list[Lane] | None:

@@ -17,9 +17,12 @@ from core import ilp
 from core.ilp import Floats
 from core.ilp.relaxation import Relaxation
 from heatsched.model.floats import Lines
+from heatsched.model.problem import Problem
 from heatsched.solve.incumbent import Incumbent
 
 _LEVELS = 120
+#: Levels below those at which jobs wait. They count that a machine sheds less while it warms up.
+_WARMING_LEVELS = 40
 _SAMPLES = 200
 _PARTS = 1 << 10  # Shares of a level are counted in these.
 _LARGEST_SAMPLE_COUNT = 10**5
@@ -49,7 +52,9 @@ def bound_by_potential(incumbent: Incumbent) -> None:
     jobs, idle = Lines.of_kinds(problem, problem.present), Lines.of(thermal, [0], [1])
     counts = np.array([float(problem.pieces[kind]) for kind in problem.present])
     coldest = max(min(problem.thresholds) / thermal.limit * idle.kept[0], 1e-3)
-    levels = np.concatenate([[0], np.geomspace(min(coldest, 0.99), 1, _LEVELS)])
+    coldest = min(coldest, 0.99)
+    warming = np.linspace(0, coldest, round(_WARMING_LEVELS * coldest) + 1, endpoint=False)
+    levels = np.concatenate([warming, np.geomspace(coldest, 1, _LEVELS)])
     start = thermal.start / thermal.limit
     values = _potential(incumbent, levels, jobs, idle, counts, start)
     noise = _ERROR * (np.abs(values).max() + np.abs(np.diff(values) / np.diff(levels)).max())
@@ -59,14 +64,39 @@ def bound_by_potential(incumbent: Incumbent) -> None:
         rises = np.interp(after, levels, values) - np.interp(before, levels, values)
         return np.asarray(rises.min(axis=1) - 4 * noise)
 
-    terms = [problem.machines * (np.interp(start, levels, values) - values.max() - noise)]
+    rises = []
     for first in range(0, len(counts), _CHUNK):
         incumbent.clock.check()
-        part = slice(first, first + _CHUNK)
-        terms += (least_rise(jobs.take(part)) * counts[part]).tolist()
+        rises.append(least_rise(jobs.take(slice(first, first + _CHUNK))))
+    left_over = problem.machines * (values.max() - np.interp(start, levels, values) + noise)
     if (cooling := -least_rise(idle)[0]) > 0:
-        idling = max(0, math.ceil(math.fsum(terms) / cooling * (1 - _ERROR)))
-        incumbent.raise_bound(-(-(problem.work + idling) // problem.machines))
+        idling = np.concatenate(rises) * counts / cooling
+        slots = _least_slots(problem, idling, left_over / cooling)
+        incumbent.raise_bound(-(-slots // problem.machines))
+
+
+def _least_slots(problem: Problem, idling: Floats, spared: float) -> int:
+    """The work and idle time of all machines, given the `idling` that each present kind needs.
+
+    Idle time is also at least 0, so any share of the potential gives a bound too. With modes that
+    share is a price on heat, at which each job takes its cheapest mode.
+    """
+    place = {kind: at for at, kind in enumerate(problem.present)}
+    order = [place[kind] for modes in problem.demands for kind in modes]
+    sizes = list(map(len, problem.demands))
+    works = [
+        [problem.kinds[k].slots * problem.kinds[k].copies for k in modes]
+        for modes in problem.demands
+    ]
+    slower = np.array([float(work - min(own)) for own in works for work in own])
+    firsts = np.cumsum(sizes) - sizes
+
+    def extra(share: float) -> float:
+        terms = [*np.minimum.reduceat(slower + share * idling[order], firsts), -share * spared]
+        return math.fsum(terms) - _ERROR * math.fsum(map(abs, terms))
+
+    best = max(map(extra, np.linspace(0, 1, 101) ** 2 if problem.choices else (0, 1)))
+    return sum(map(min, works)) + math.ceil(best)
 
 
 def _potential(

@@ -115,7 +115,7 @@ def _missed_deadline(instance: Instance, late: Solution | None, bound: int) -> s
 
 def _why_impossible(instance: Instance, outcome: Outcome) -> str:
     problem = outcome.problem
-    if reason := obstacle(instance, instance.problem(outcome.limit)[0], outcome.limit):
+    if reason := obstacle(instance, problem, outcome.limit):
         return reason
     if outcome.objective == "peak":
         return "No safe plan meets the deadlines."

@@ -88,12 +88,15 @@ def _heat_obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str
         sentences.append("Such a job fits only as a machine's very first, and there are too many.")
     sentences.append(f"{_lowest_limit(instance, problem, culprits)} {them}.")
 
-    paused = replace(problem, preemptive=True)
+    paused = replace(problem, preemptive=True, min_run=1)
     if curable := [kind for kind in culprits if paused.thresholds[kind] > 0]:
         who = them if curable == culprits else name_jobs(instance, instance.rows_of_kinds(curable))
-        sentences.append(
-            f"Under this limit, only pauses let {who} run: use preemptive=True (--preemptive)."
-        )
+        if not problem.preemptive:
+            sentences.append(
+                f"Under this limit, only pauses let {who} run: use preemptive=True (--preemptive)."
+            )
+        elif problem.min_run > 1:
+            sentences.append(f"Under this limit, a shorter min_run (--min-run) lets {who} run.")
     return " ".join(sentences)
 
 

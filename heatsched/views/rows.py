@@ -13,7 +13,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from core.errors import InputError
-from core.ilp import Integers, integers, magnitude
+from core.ilp import Indices, Integers, integers, magnitude
 from core.tables import show
 from core.tables.exact import rounded_float
 from heatsched.jobs.reader import read_time
@@ -21,6 +21,8 @@ from heatsched.model.solution import Solution
 from heatsched.views.replay import Replay, Stretch
 from heatsched.views.stretches import BATCH, Stretches, merged
 
+#: How many columns a plan has before the user's own.
+OWN_COLUMNS = 6
 #: A decimal of so many digits always comes back from a float.
 _FLOAT_DIGITS = 15
 
@@ -60,13 +62,13 @@ class Listing:
 
     def stretches(self, window: Window) -> Iterator[Stretch]:
         """By start, then by machine."""
-        for batch in self._batches(window):
+        for batch in self.batches(window):
             yield from batch.tolist()
 
     def frames(self, window: Window) -> Iterator[pd.DataFrame]:
         """The rows in parts, numbered through. There is always a part, if only an empty one."""
         offset = 0
-        for batch in filter(len, self._batches(window)):
+        for batch in filter(len, self.batches(window)):
             yield self.frame(batch).set_axis(pd.RangeIndex(offset, offset + len(batch)))
             offset += len(batch)
         if not offset:
@@ -74,10 +76,7 @@ class Listing:
 
     def frame(self, stretches: Stretches | Sequence[Stretch]) -> pd.DataFrame:
         instance, runs = self.solution.instance, np.asarray(stretches, self.replay.record)
-        jobs = runs["job"]
-        rows = np.zeros(len(jobs), np.intp)
-        rows[jobs < 0] = -1 - jobs[jobs < 0]
-        rows[jobs >= 0] = instance.rows_of(jobs[jobs >= 0])
+        rows = self.rows_of(runs)
         own = pd.DataFrame(
             {
                 "job": instance.jobs.names[rows],
@@ -90,6 +89,13 @@ class Listing:
             }
         )
         return pd.concat([own, instance.jobs.extra.take(rows).reset_index(drop=True)], axis=1)
+
+    def rows_of(self, runs: Stretches) -> Indices:
+        """The row of the job table to which each run belongs."""
+        jobs, rows = runs["job"], np.zeros(len(runs), np.intp)
+        rows[jobs < 0] = -1 - jobs[jobs < 0]
+        rows[jobs >= 0] = self.solution.instance.rows_of(jobs[jobs >= 0])
+        return rows
 
     def times(self, slots: Integers) -> Any:
         """Slots in the user's unit of time, or as timestamps if the table had them."""
@@ -118,7 +124,7 @@ class Listing:
         }
         return pd.concat([pd.DataFrame(own), jobs.extra.take(rows).reset_index(drop=True)], axis=1)
 
-    def _batches(self, window: Window) -> Iterator[Stretches]:
+    def batches(self, window: Window) -> Iterator[Stretches]:
         machines = range(len(self.solution.timetable.lanes))
         streams = [self.replay.stretches(machine, *window) for machine in machines]
         if self.solution.instance.instants:

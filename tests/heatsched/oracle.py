@@ -1,6 +1,7 @@
 """Brute force over every slot of every machine. Shares no code with the product."""
 
 import math
+from collections import Counter
 from fractions import Fraction
 from itertools import product
 from typing import NamedTuple
@@ -19,25 +20,48 @@ def cooling_factor(time_constant):
 
 
 def outcomes(
-    jobs, limit, horizon, *, machines=1, preemptive=False, start=0, time_constant=None, instant=0
+    jobs,
+    limit,
+    horizon,
+    *,
+    machines=1,
+    preemptive=False,
+    start=0,
+    time_constant=None,
+    instant=0,
+    max_open=None,
+    min_run=1,
 ):
     """Yield (time, slots left of each job, peak, pauses) for all safe beginnings of a plan.
 
     Of beginnings that differ only in being hotter and more broken up, just the better is kept.
     """
     r = cooling_factor(time_constant)
-    begun = (tuple(job.duration for job in jobs), (None,) * machines)
+    begun = (tuple(job.duration for job in jobs), (None,) * machines, (0,) * machines, frozenset())
     layer = {begun: [(*[start] * machines, start, 0)]}
     for now in range(horizon + 1):
         following = {}
-        for (left, running), labels in layer.items():
+        for (left, running, lengths, homes), labels in layer.items():
             yield from ((now, left, label[-2], label[-1]) for label in labels)
             for choice in _choices(jobs, left, running, now, preemptive):
+                moves = list(zip(choice, running, lengths, strict=True))
+                if any(was not in (None, i) and length < min_run for i, was, length in moves):
+                    continue
+                held = homes | {
+                    (i, on) for on, i in enumerate(choice) if i is not None and max_open
+                }
+                loads = Counter(on for _, on in held).values()
+                if len({i for i, _ in held}) < len(held) or any(n > max_open for n in loads):
+                    continue
                 after = tuple(n - (i in choice) for i, n in enumerate(left))
-                key = (after, tuple(None if i is None or not after[i] else i for i in choice))
+                key = (
+                    after,
+                    tuple(None if i is None or not after[i] else i for i in choice),
+                    tuple(min(min_run, length * (i == was) + 1) for i, was, length in moves),
+                    frozenset((i, on) for i, on in held if after[i]),
+                )
                 resumed = sum(
-                    i is not None and left[i] < jobs[i].duration and was != i
-                    for i, was in zip(choice, running, strict=True)
+                    i is not None and left[i] < jobs[i].duration and was != i for i, was, _ in moves
                 )
                 for *temperatures, peak, pauses in labels:
                     heats = [0 if i is None else jobs[i].heat for i in choice]
@@ -45,8 +69,7 @@ def outcomes(
                     ends = zip([*temperatures, *moved], heats * 2, strict=True)
                     hottest = max(peak, *(t + instant * (h - t) for t, h in ends))
                     if limit is None or hottest <= limit:
-                        label = (*moved, hottest, pauses + resumed)
-                        _keep(following.setdefault(key, []), label)
+                        _keep(following.setdefault(key, []), (*moved, hottest, pauses + resumed))
         layer = following
 
 
@@ -108,6 +131,23 @@ def hottest_that_fits(heats, limit):
             left.remove(fitting[-1])
         temperature, now = (temperature + (fitting[-1] if fitting else 0)) / 2, now + 1
     return now
+
+
+def interruptions(frame):
+    """(pauses, most open, shortest run before a pause, jobs that move), from rows of named jobs."""
+    rows = frame[frame["end"] > frame["start"]]
+    spans = rows.groupby(["machine", "job"]).agg(start=("start", "min"), end=("end", "max"))
+    most = max(
+        (
+            ((own["start"] <= time) & (time < own["end"])).sum()
+            for _, own in spans.groupby("machine")
+            for time in own["start"]
+        ),
+        default=0,
+    )
+    paused = rows[rows.duplicated("job", keep="last")]
+    shortest = min(paused["end"] - paused["start"], default=math.inf)
+    return len(paused), most, shortest, len(spans) - rows["job"].nunique()
 
 
 def replay(

@@ -32,7 +32,7 @@ def keep_only(monkeypatch, is_kept):
         ("potential", MANY_HEATS, {}),
         ("census", MANY_HEATS, {}),
         ("local search", drawn(0, 45, (6, 17), 9), {"time_constant": 20, "machines": 3}),
-        ("machines apart", drawn(2, 7, (1, 19), 3, 2000), {"machines": 2, "preemptive": True}),
+        ("shares", drawn(2, 7, (1, 19), 3, 9000), {"machines": 2, "preemptive": True}),
         (
             "exhaustive",
             drawn(0, 3, (8, 19), 9),

@@ -34,6 +34,7 @@ class Meter:
 
     def spend(self, work: float) -> None:
         self.clock.check()
+        self.clock.spend(work)
         self.work += work
 
 

@@ -13,6 +13,7 @@ from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.lanes.idling import insert_idle_on_all, whole_jobs
 from heatsched.solve.lanes.sharing import cut, level
 
+_WORK_PER_ARC = 3  # Of building an automaton and its program.
 _FEW_PIECES = 20_000  # With no more than these, even a walk that looks worse is worth replaying.
 _MOST_PIECES_REPLAYED = 2_000_000
 
@@ -20,6 +21,7 @@ _MOST_PIECES_REPLAYED = 2_000_000
 def attempt(incumbent: Incumbent, automaton: Automaton, effort: ilp.Effort) -> Flow:
     """Unlimited effort is for a automaton that rounds nothing, whose walks are safe as they are."""
     incumbent.clock.check()
+    incumbent.clock.spend(_WORK_PER_ARC * len(automaton.actions))
     reduction = automaton.reduction
     if reduction.optimistic and incumbent.cutoff != NEVER:
         effort = replace(effort, cutoff=automaton.cost_cutoff(int(incumbent.cutoff)))

@@ -119,7 +119,7 @@ class Automaton:
                 elif steps := [(action, 1) for action in group if action >= IDLE]:
                     lanes[-1].append(Block(steps, repeats))
         supply = dict(enumerate(problem.pieces))
-        if self.reduction.may_drop:
+        if self.reduction.leaves_some_out:
             for kind, dropped in zip(problem.present, flow.extras, strict=False):
                 supply[kind] -= dropped * problem.pieces_per_job[kind]
         return spell_out(problem, self.alphabet.members, supply, lanes)

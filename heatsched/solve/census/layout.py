@@ -44,12 +44,12 @@ class _Builder:
         census = []
         for kinds in self.alphabet.members:
             pieces = sum(problem.pieces[kind] for kind in kinds)
-            census.append(Range(0 if reduction.may_drop else pieces, pieces))
+            census.append(Range(0 if reduction.leaves_some_out else pieces, pieces))
         letters = np.where(actions >= 0, actions, SILENT)
         if self.pool > 1:
             letters[actions == NEXT_MACHINE] = len(census)
             census.append(Range(self.pool - 1, self.pool - 1))
-        budgets = self._drop_rows(actions) if reduction.may_drop else []
+        budgets = self._demand_rows(actions) if reduction.leaves_some_out else []
         budgets += self._time_rows(sources, actions) if reduction.is_timed else []
         final = np.zeros(reduction.copies * self.depth * self.levels, bool)
         final[-1] = True
@@ -110,17 +110,27 @@ class _Builder:
         self.extras.append(Extra(low, high, cost))
         return len(actions) + len(self.extras) - 1
 
-    def _drop_rows(self, actions: Indices) -> list[Row]:
-        """Each letter's pieces are either run, or belong to jobs dropped at their weight."""
-        problem = self.problem
-        dropped = {
-            k: self._extra(actions, 0, problem.kinds[k].copies, problem.kinds[k].weight)
-            for k in problem.present
-        }
+    def _demand_rows(self, actions: Indices) -> list[Row]:
+        """A kind's jobs are run, or else left out: to run in another mode, or dropped at a cost.
+
+        The first extras count those left out. Without budgets of time, each saves its slots.
+        """
+        problem, reduction, left_out = self.problem, self.reduction, {}
+        for number in problem.present:
+            kind = problem.kinds[number]
+            cost = -kind.slots * (not reduction.is_timed) if problem.choices else kind.weight
+            left_out[number] = self._extra(actions, 0, kind.copies, cost)
         rows = []
+        for choice in problem.choices:
+            kind = problem.kinds[choice[0]]
+            dropped = self._extra(
+                actions, 0, kind.copies * reduction.may_drop, kind.weight * reduction.may_drop
+            )
+            others = (len(choice) - 1) * kind.copies
+            rows.append(Row.of({left_out[k]: 1 for k in choice} | {dropped: -1}, others, others))
         for letter, kinds in enumerate(self.alphabet.members):
             terms = dict.fromkeys(np.flatnonzero(actions == letter).tolist(), 1)
-            terms |= {dropped[kind]: problem.pieces_per_job[kind] for kind in kinds}
+            terms |= {left_out[kind]: problem.pieces_per_job[kind] for kind in kinds}
             pieces = sum(problem.pieces[kind] for kind in kinds)
             rows.append(Row.of(terms, pieces, pieces))
         return rows

@@ -1,12 +1,14 @@
 """Scheduling as exists-word: states are temperature levels, letters are jobs, idling costs.
 
-Three additions to the paper's automaton leave its answers as they are or generalise them.
+Four additions to the paper's automaton leave its answers as they are or generalise them.
 
 Warming. A free silent arc leads from each level to the next hotter one, since being hotter never
 helps. Then a letter needs only one arc into each level, and almost any flow is connected.
 
 Layers. Releases and deadlines cut time into intervals. Each has its own copy of the levels, holds
 the letters whose window covers it, and has a budget row for its length.
+
+Modes. A job's modes are parallel transitions, with a row that makes them add up to its count.
 
 Machines. Their runs follow one another, joined by an arc back to the start temperature. Pooled,
 they share one set of layers and only their average length is limited, which is a relaxation.
@@ -50,6 +52,10 @@ class Reduction(NamedTuple):
         """Whether budgets are needed, or counting the idle slots will do."""
         alone = self.pooled or self.problem.machines == 1
         return self.may_drop or self.problem.has_windows or not alone
+
+    @property
+    def leaves_some_out(self) -> bool:
+        return self.may_drop or bool(self.problem.choices)
 
     @property
     def copies(self) -> int:

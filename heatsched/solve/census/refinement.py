@@ -28,11 +28,11 @@ _CLOSE_ENOUGH = 2e-3
 
 def refine_backwards(incumbent: Incumbent, reduction: Reduction) -> None:
     """For few heats: split each level at which the bound's flow is rounded, until none is left."""
-    layers = reduction.layers
+    layers, effort = reduction.layers, incumbent.effort
     boundaries = grids.Boundaries(reduction.problem, max(8, _FIRST_SIZE // 2 // layers))
     moves: set[Move] = set()
     spent = planned_at = 0
-    while not incumbent.finished and spent <= _MOST_SIZE_IN_ALL:
+    while not incumbent.finished and spent <= _MOST_SIZE_IN_ALL * effort:
         incumbent.clock.check()
         grid = boundaries.grid(optimistic=True)
         size, automaton = len(grid) * layers, build_automaton(reduction, grid, MOST_LETTERS)
@@ -45,7 +45,7 @@ def refine_backwards(incumbent: Incumbent, reduction: Reduction) -> None:
             )
             is_rounded = _split(boundaries, automaton, counts)
         moves, spent = automaton.moves(counts), spent + size
-        is_last = not is_rounded or size > _LAST_SIZE or spent > _MOST_SIZE_IN_ALL
+        is_last = not is_rounded or size > _LAST_SIZE * effort or spent > _MOST_SIZE_IN_ALL * effort
         if (
             reduction.yields_plans
             and not incumbent.finished
@@ -79,7 +79,7 @@ def refine_evenly(incumbent: Incumbent, reduction: Reduction) -> None:
     if reduction.problem.thermal.decay is not None and not reduction.is_timed:
         sides = sides[1:]  # No grid of this size beats the bound from a potential.
     for sizes in zip_longest(*(_finer_grids(incumbent, side) for side in sides), fillvalue=0):
-        if incumbent.gap <= _CLOSE_ENOUGH and max(sizes) > _CHEAP_SIZE:
+        if incumbent.gap <= _CLOSE_ENOUGH / incumbent.effort**2 and max(sizes) > _CHEAP_SIZE:
             return
 
 
@@ -89,14 +89,18 @@ def _finer_grids(incumbent: Incumbent, reduction: Reduction) -> Iterator[int]:
     thermal = problem.thermal.relaxed if reduction.optimistic else problem.thermal
     grid = grids.first_levels(problem, thermal, max(8, _FIRST_SIZE // layers))
     moves: set[Move] = set()
-    while not incumbent.finished and (size := len(grid) * layers) <= _LAST_SIZE:
+    while not incumbent.finished and (size := len(grid) * layers) <= _LAST_SIZE * incumbent.effort:
         incumbent.clock.check()
-        automaton = build_automaton(reduction, grid, min(MOST_LETTERS, size + 64))
+        automaton = build_automaton(
+            reduction, grid, min(MOST_LETTERS * incumbent.effort, size + 64)
+        )
         flow = attempt(incumbent, automaton, _effort(incumbent, automaton, size, moves))
         yield size + len(automaton.alphabet.members)
         errors = automaton.rounding_errors(_counts(flow))
-        room = min(len(grid) * 5 // 4, _LAST_EVEN_SIZE // layers - len(grid))
-        is_hopeless = bool(moves) and _is_far_behind(incumbent, automaton, flow)
+        room = min(len(grid) * 5 // 4, _LAST_EVEN_SIZE * incumbent.effort // layers - len(grid))
+        is_hopeless = (
+            bool(moves) and incumbent.effort == 1 and _is_far_behind(incumbent, automaton, flow)
+        )
         if not errors or room <= len(grid) // 3 or is_hopeless:
             return
         finer, moves = grids.refined(grid, errors, room), automaton.moves(_counts(flow))

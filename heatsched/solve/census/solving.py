@@ -76,6 +76,8 @@ def _solve_exactly(incumbent: Incumbent, reduction: Reduction) -> None:
     grid = grids.every_level(problem.thermal)
     automaton = build_automaton(reduction, grid, _most_letters(len(grid)))
     is_conclusive = problem.machines == 1 and not reduction.is_timed
+    if is_conclusive and not problem.choices:  # It ends in a proof, with no gain on the way.
+        incumbent.clock = replace(incumbent.clock, patience=None)
     attempt(
         incumbent,
         automaton,

@@ -61,10 +61,11 @@ class LaneBuilder:
             self.temperature = self._thermal.after(self.temperature, 0, slots)
             self.now += slots
 
-    def run(self, kind: int) -> None:
-        """Run one piece, which must fit."""
+    def run(self, kind: int, pieces: int = 1) -> None:
+        """Run so many pieces in a row, which must fit."""
         slots = self._problem.piece_slots[kind]
-        self._steps.append((kind, slots))
+        self._steps += [(kind, slots)] * pieces
+        slots *= pieces
         self.temperature = self._thermal.after(
             self.temperature, self._problem.kinds[kind].heat, slots
         )

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Mapping, Sequence
 
 from core.clock import Clock
+from heatsched.model.interruptions import moving_kinds
 from heatsched.model.problem import NEVER, Problem
 from heatsched.model.timetable import IDLE, Lane, Timetable, pieces, trimmed
-from heatsched.model.verify import moves_cleanly, moving_kinds
+from heatsched.model.verify import moves_cleanly
 from heatsched.solve.lanes.builder import LaneBuilder
 
 _MOST_SHARED_PIECES = 100_000

@@ -1,0 +1,138 @@
+"""Plans under `max_open` and `min_run`: hot jobs run whenever they fit, and one cool job between.
+
+A kind's pieces go to its jobs in order, so each kind has at most one job open. Limiting the kinds
+in hand therefore limits the open jobs, and cycles can still be repeated by arithmetic.
+"""
+
+from bisect import bisect_left, insort
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from core.clock import Clock
+from heatsched.model.problem import NEVER, Problem
+from heatsched.model.timetable import Lane, pieces
+from heatsched.solve.incumbent import Incumbent
+from heatsched.solve.lanes.builder import LaneBuilder
+from heatsched.solve.lanes.idling import whole_jobs
+from heatsched.solve.lanes.sharing import share_out
+
+_MOST_STEPS = 1_000_000  # Without a cycle by then, the plan would be too long to build.
+
+#: (threshold, -heat, kind), which sorts the hottest kinds first.
+_Entry: TypeAlias = tuple[int, int, int]
+
+
+def keep_few_open(incumbent: Incumbent) -> None:
+    """Each machine gets whole jobs. Its cool job is the warmest that waits, or else the coolest."""
+    problem = incumbent.problem
+    parts = share_out(problem) if problem.machines > 1 else [problem]
+    for warmest in (True, False):
+        lanes = [_Alternation(part, incumbent.clock, warmest).lane() for part in parts]
+        incumbent.offer(
+            whole_jobs(problem, lanes, incumbent.clock) if incumbent.may_drop else lanes
+        )
+        if incumbent.finished:
+            return
+
+
+class _Alternation:
+    """Builds one machine's lane."""
+
+    def __init__(self, problem: Problem, clock: Clock, warmest: bool) -> None:
+        self.problem, self.builder, self.warmest = problem, LaneBuilder(problem, clock), warmest
+        self.left = {kind: problem.pieces[kind] for kind in problem.present}
+        self.coming = sorted(((problem.kinds[k].release, k) for k in self.left), reverse=True)
+        self.waiting: list[_Entry] = []
+        self.opened: list[_Entry] = []
+        self.running: int | None = None  # The kind whose job ran last slot and is unfinished.
+
+    def lane(self) -> Lane:
+        builder, left = self.builder, self.left
+        for _ in range(_MOST_STEPS // self.problem.machines):
+            while self.coming and self.coming[-1][0] <= builder.now:
+                insort(self.waiting, self._entry(self.coming.pop()[1]))
+                builder.forget()
+            arrival = self.coming[-1][0] if self.coming else NEVER
+            options = [(self._wait(entry[2]), entry) for entry in self._candidates()]
+            wait, entry = min(options, default=(NEVER, None), key=lambda option: option[0])
+            if entry is None or wait:
+                if (wait := min(wait, arrival - builder.now)) == NEVER:
+                    break
+                builder.idle(int(wait))
+                self.running = None
+                continue
+            self._run(entry)
+            progress = (left[k] % self.problem.pieces_per_job[k] for _, _, k in self.opened)
+            phase = tuple(progress) if self._has_phases() else ()
+            if cycle := builder.mark((builder.temperature, self.running, phase)):
+                uses = pieces([cycle.lap])
+                # Enough is kept back that a kind's last stretch is run step by step.
+                spare = ((left[k] - self.problem.min_run) // n for k, n in uses.items())
+                laps = max(0, int(min(builder.laps_before(cycle, arrival), *spare)))
+                builder.repeat(cycle, laps)
+                for kind, count in uses.items():
+                    left[kind] -= count * laps
+        return builder.lane()
+
+    def _entry(self, kind: int) -> _Entry:
+        heat, slots = self.problem.kinds[kind].heat, self.problem.opening_slots[kind]
+        return self.problem.thermal.threshold(heat, slots), -heat, kind
+
+    def _has_phases(self) -> bool:
+        """Whether it matters, to what recurs, how far each open job has come."""
+        return self.problem.min_run > 1 and any(
+            self.left[k] > self.problem.pieces_per_job[k] for _, _, k in self.opened
+        )
+
+    def _candidates(self) -> Iterator[_Entry]:
+        """The open hot jobs, a new hot one if there is room, and the cool one; best first."""
+        problem, waiting, opened = self.problem, self.waiting, self.opened
+        first_cool = (problem.thermal.limit, -problem.thermal.limit, -1)
+        hot_open, hot_waiting = bisect_left(opened, first_cool), bisect_left(waiting, first_cool)
+        room = (problem.max_open or len(problem.kinds)) - len(opened)
+        needs_cool = hot_open == len(opened) and hot_waiting < len(waiting)
+        yield from opened[:hot_open]
+        if hot_waiting and room > (needs_cool and bool(opened)):
+            fitting = bisect_left(waiting, (self.builder.temperature, -NEVER))
+            yield self._most_urgent(waiting[:hot_waiting], min(fitting, hot_waiting - 1))
+        yield from opened[hot_open:]
+        if needs_cool and room:
+            yield self._most_urgent(waiting[hot_waiting:], 0 if self.warmest else -1)
+
+    def _most_urgent(self, entries: list[_Entry], usual: int) -> _Entry:
+        if not self.problem.has_deadlines:
+            return entries[usual]
+        return min(
+            [entries[usual], *entries], key=lambda entry: self.problem.kinds[entry[2]].deadline
+        )
+
+    def _stretch(self, kind: int) -> int:
+        """The fewest slots for which it would run now."""
+        rest = (self.left[kind] - 1) % self.problem.pieces_per_job[kind] + 1
+        return 1 if kind == self.running else min(rest, self.problem.min_run)
+
+    def _wait(self, kind: int) -> int | float:
+        problem, slots = self.problem, self._stretch(kind)
+        thermal, threshold = problem.thermal, problem.thresholds[kind]
+        if slots > 1:
+            threshold = thermal.threshold(problem.kinds[kind].heat, slots)
+        wait = thermal.cooling(self.builder.temperature, threshold)
+        return NEVER if wait is None else wait
+
+    def _run(self, entry: _Entry) -> None:
+        """Run a stretch of this kind. If it is then late or finished, it leaves its place."""
+        problem, builder, kind = self.problem, self.builder, entry[2]
+        if entry not in self.opened:
+            del self.waiting[bisect_left(self.waiting, entry)]
+            insort(self.opened, entry)
+            builder.forget()
+        slots = self._stretch(kind)
+        if builder.now + slots > problem.kinds[kind].deadline:
+            self.left[kind] = 0
+        else:
+            builder.run(kind, slots)
+            self.left[kind] -= slots
+        self.running = kind if self.left[kind] % problem.pieces_per_job[kind] else None
+        if not self.left[kind]:
+            self.opened.remove(entry)
+            builder.forget()
