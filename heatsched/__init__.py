@@ -29,12 +29,12 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from heatsched.calibration.calibrating import Calibration, calibrate
+    from heatsched.calibrating import calibrate
     from heatsched.checking.audit import check
     from heatsched.checking.verdict import Verdict, Violation
     from heatsched.mealy import to_mealy
     from heatsched.plan import Plan
-    from heatsched.profile import Profile
+    from heatsched.profile import Calibration, Profile
     from heatsched.scheduling import schedule
     from heatsched.sweeps import Tradeoff, schedule_many, tradeoff
 else:

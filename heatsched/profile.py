@@ -2,17 +2,22 @@
 
 import os
 import tomllib
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from decimal import Decimal
 from difflib import get_close_matches
 from fractions import Fraction
 from functools import cached_property
-from typing import Any, NamedTuple, TypeAlias
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 from core.errors import InputError
-from core.tables import Source, exact_number, quote, read_text, source_name, write_text
+from core.tables import ReadOptions, Source, exact_number, quote, read_text, source_name, write_text
 from core.tables.clocks import Moment
 from core.tables.parsers import exact_time
+from heatsched.calibration.findings import Findings
+
+if TYPE_CHECKING:
+    from heatsched.calibration.reader import Logs
 
 _VERSION = 1
 _LARGEST = 10**100  # Plans show temperatures as floats.
@@ -111,6 +116,47 @@ class Profile:
             )
         return replace(self, ambient=self.exact.ambient + now - then, room=now)
 
+    def score(
+        self,
+        log: "Logs",
+        load: Sequence[object] | None = None,
+        *,
+        power: float | None = None,
+        columns: Mapping[str, str] | None = None,
+        reading: ReadOptions | None = None,
+    ) -> "Calibration":
+        r"""Run the profile freely over a log, with no refit. The arguments are `calibrate`'s.
+
+        The result's `error` and `margin` are the profile's on this log, and it `holds` if no
+        reading exceeds it by more than its own margin.
+
+        >>> log = "time,temperature,power\n" + "".join(f"{at},52,100\n" for at in range(0, 900, 9))
+        >>> trial = Profile(30, 20, degrees_per_watt=0.2, margin=1).score(log.encode())
+        >>> round(trial.margin, 1), trial.holds
+        (2.0, False)
+        """
+        # These need SciPy, which scheduling does not wait for.
+        from heatsched.calibration.loads import given_load, given_watts
+        from heatsched.calibration.reader import read_logs
+        from heatsched.calibration.report import describe_trial
+        from heatsched.calibration.response import Model
+
+        for name in ("time_constant", "degrees_per_watt"):
+            if getattr(self, name) is None:
+                raise InputError(f"profile: it has no {name}, so it cannot be tried on a log")
+        model = Model(
+            float(self.ambient),
+            float(self.degrees_per_watt),
+            float(self.time_constant),
+            float(self.instant),
+            float(self.idle_power),
+            None if self.room is None else float(self.room),
+        )
+        readings = read_logs(log, columns, reading)
+        step = given_load(load, readings), given_watts(power, "power")
+        trial = describe_trial(model, float(self.margin), self.max_power, readings, *step)
+        return Calibration(**vars(trial), profile=self)
+
     def to_toml(self) -> str:
         """The text that `save` writes."""
         lines = ["# A machine's profile for heatsched.", f"version = {_VERSION}"]
@@ -150,6 +196,47 @@ class Profile:
             return cls(**entries)
         except InputError as error:
             raise InputError(f"{name}, {error}") from None
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Calibration(Findings):
+    """A machine's profile, and how well it explains a log.
+
+    From `calibrate`, the attributes from `ambient` to `margin` describe the best model with no
+    instant share, which keywords can express. From `Profile.score` they describe the profile.
+
+    Attributes
+    ----------
+    profile
+        What to schedule with. Its margin comes from readings that the fit did not see.
+    ambient
+        The idle temperature.
+    loaded
+        The temperature at which the machine would settle under the load: that job's heat.
+    time_constant
+        The time in which the machine covers 63% of its way to a new temperature.
+    degrees_per_watt
+        The rise for each watt above the profile's `idle_power`, if the power is known.
+    error
+        The root mean square of the differences between the readings and the model.
+    margin
+        The most by which a reading of this log exceeds the model.
+    holds
+        From `Profile.score`, whether that is within the profile's margin. Otherwise ``None``.
+    load
+        When the load, or the heaviest spell of it, starts and ends. Timestamps count as seconds
+        from the first.
+    unit
+        The scale of the temperatures.
+    throttled
+        Whether the machine seems to have slowed down to hold its temperature.
+    warnings
+        Reasons to distrust the constants, and notes on how the log was read, as sentences.
+    skipped
+        One sentence for each row that was left out on request.
+    """
+
+    profile: Profile
 
 
 ProfileLike: TypeAlias = Profile | Source | None

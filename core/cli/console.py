@@ -104,18 +104,30 @@ def flag_group(
     return decorate
 
 
-reads_tables = flag_group(
-    "reading",
-    ReadOptions,
-    encoding=(Encoding, None),
-    delimiter=(flag(str | None, "MARK", "A character, tab or space."), None),
-    decimal=(flag(str | None, "MARK", 'The decimal mark, "." or ",".'), None),
-    sheet=(flag(str | None, "NAME", "A sheet's name, or number from 1."), None),
-    date_order=(flag(str | None, "ORDER", "dmy, mdy or ymd."), None),
-    skip_bad_rows=(
+def _read_options(where: list[str] | None, units: list[str] | None, **others: Any) -> ReadOptions:
+    cells = _pairs(where or (), "--where", "HEADER=VALUE")
+    return ReadOptions(where=cells, units=_pairs(_listed(units), "--units", "ROLE=UNIT"), **others)
+
+
+_READING = {
+    "encoding": (Encoding, None),
+    "delimiter": (flag(str | None, "MARK", "A character, tab or space."), None),
+    "decimal": (flag(str | None, "MARK", 'The decimal mark, "." or ",".'), None),
+    "sheet": (flag(str | None, "NAME", "A sheet's name, or number from 1."), None),
+    "date_order": (flag(str | None, "ORDER", "dmy, mdy or ymd."), None),
+    "skip_bad_rows": (
         flag(bool, None, "Leave out rows with bad cells, and list them.", "--skip-bad-rows"),
         False,
     ),
+    "where": (flag(list[str] | None, "HEADER=VALUE", "Keep only such rows."), None),
+    "units": (flag(list[str] | None, "ROLE=UNIT", "The unit of bare numbers, or mm:ss."), None),
+}
+reads_tables = flag_group("reading", _read_options, **_READING)
+reads_logs = flag_group(
+    "reading",
+    _read_options,
+    **_READING,
+    interval=(flag(str | None, "TIME", "The time between rows, if no column tells it."), None),
 )
 
 
@@ -136,14 +148,22 @@ def column_map(pairs: Sequence[str] | None) -> dict[str, str]:
     >>> column_map(["power=Mean, W", "job=id,duration=runtime"])
     {'power': 'Mean, W', 'job': 'id', 'duration': 'runtime'}
     """
-    columns: dict[str, str] = {}
-    for pair in (pair for text in pairs or () for pair in re.split(r",(?=\s*\w+=)", text)):
-        role, _, header = (part.strip() for part in pair.partition("="))
-        if not role or not header:
-            raise InputError(f'--columns: "{pair}" is not ROLE=HEADER')
-        if columns.setdefault(role, header) != header:
-            raise InputError(f'--columns: "{role}" is given twice')
-    return columns
+    return _pairs(_listed(pairs), "--columns", "ROLE=HEADER")
+
+
+def _listed(texts: Sequence[str] | None) -> list[str]:
+    return [pair for text in texts or () for pair in re.split(r",(?=\s*\w+=)", text)]
+
+
+def _pairs(pairs: Iterable[str], option: str, form: str) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for pair in pairs:
+        name, _, value = (part.strip() for part in pair.partition("="))
+        if not name or not value:
+            raise InputError(f'{option}: "{pair}" is not {form}')
+        if found.setdefault(name, value) != value:
+            raise InputError(f'{option}: "{name}" is given twice')
+    return found
 
 
 def run(app: typer.Typer, arguments: Sequence[str] | None = None) -> NoReturn:

@@ -1,5 +1,6 @@
 """Arrow, which works on whole columns of text. It comes without type information."""
 
+from collections.abc import Iterable
 from importlib import import_module
 from typing import Any
 
@@ -10,10 +11,10 @@ compute = import_module("pyarrow.compute")
 _POOL = pa.system_memory_pool()
 
 
-def text_array(texts: list[str]) -> Any:
-    return pa.array(texts, pa.string(), memory_pool=_POOL)
+def text_array(texts: Iterable[object]) -> Any:
+    return pa.array(texts, pa.string(), from_pandas=True, memory_pool=_POOL)
 
 
-def apply(function: str, *arguments: object) -> Any:
+def apply(function: str, *arguments: object, **options: object) -> Any:
     """A function of `compute`, taking no more memory than it needs."""
-    return getattr(compute, function)(*arguments, memory_pool=_POOL)
+    return getattr(compute, function)(*arguments, **options, memory_pool=_POOL)

@@ -1,6 +1,7 @@
 """What a user can say about a file that does not speak for itself."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 
 from core.errors import InputError
 
@@ -32,6 +33,12 @@ class ReadOptions:
         ``"dmy"``, ``"mdy"`` or ``"ymd"``, for dates such as 03/04/2026.
     skip_bad_rows
         Leave out the rows that have a bad cell and list them, instead of refusing the table.
+    where
+        Keep only the rows with these cells, such as ``{"index": 0}``.
+    units
+        The unit of a role's bare numbers, such as ``{"duration": "min"}``, or ``"mm:ss"``.
+    interval
+        The time from row to row, such as ``"5s"``, in a log with no time column.
 
     Examples
     --------
@@ -45,8 +52,19 @@ class ReadOptions:
     sheet: str | int | None = None
     date_order: str | None = None
     skip_bad_rows: bool = False
+    where: Mapping[str, object] | None = field(default=None, hash=False)
+    units: Mapping[str, str] | None = field(default=None, hash=False)
+    interval: object = None
 
     def __post_init__(self) -> None:
+        for name, example in (("where", {"index": 0}), ("units", {"duration": "min"})):
+            given = getattr(self, name)
+            if not isinstance(given, Mapping | None):
+                raise InputError(f"{name}: {given!r} is not a mapping such as {example}")
+            object.__setattr__(self, name, dict(given) if given else None)
+        for role, unit in (self.units or {}).items():
+            if not isinstance(unit, str):
+                raise InputError(f"units: {unit!r}, for {role!r}, is not the name of a unit")
         if self.encoding is not None:
             check_encoding(self.encoding)
         if self.delimiter is not None:

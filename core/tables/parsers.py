@@ -34,7 +34,6 @@ from core.tables.exact import (
     from_text,
     quote,
 )
-from core.tables.headers import split_unit
 from core.tables.options import option
 from core.tables.table import Table
 from core.tables.units import SECONDS, Units
@@ -184,7 +183,7 @@ class _Reader:
         self.table, self.units = table, units
         self.raw = unparsed(table, column)
         self.beside = [other for other in beside if other != column]
-        self.header_unit = split_unit(table.headers[column], units)[1]
+        self.header_unit = table.unit(column, units)
         self.header_scale = units.scale(self.header_unit) if units else None
         self.scaled = self.header_scale not in (None, 1)
         self.cell_scales: dict[str, Fraction] = {}

@@ -13,6 +13,7 @@ from core.tables.delimited import read_delimited
 from core.tables.headers import key, possible_keys
 from core.tables.layout import lay_out
 from core.tables.options import ReadOptions
+from core.tables.selection import selected
 from core.tables.source import Source, read_source, source_name
 from core.tables.table import Table
 from core.tables.text import decode
@@ -47,6 +48,15 @@ def read_table(
         raise InputError(f"reading: expected core.ReadOptions, not {type(options).__name__}")
     options = options or ReadOptions()
     expected = {key(header) for header in expect}
+    return selected(_whole_table(source, name, expected, options))
+
+
+def _whole_table(
+    source: "Source | pd.DataFrame | pd.Series[Any]",
+    name: str,
+    expected: set[str],
+    options: ReadOptions,
+) -> Table:
     if isinstance(source, pd.DataFrame | pd.Series):
         return _from_frame(pd.DataFrame(source), name, expected, options)
     if not isinstance(source, str | bytes | bytearray) and not (

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import pandas as pd
@@ -13,7 +14,7 @@ from core.tables.options import ReadOptions
 from core.tables.reader import read_table
 from core.tables.source import Source
 from core.tables.table import Table
-from core.tables.units import Units
+from core.tables.units import CLOCK_LAYOUTS, SECONDS, Units
 
 
 class Role(NamedTuple):
@@ -41,15 +42,47 @@ def open_table(
         if role not in roles:
             swapped = f" Did you mean {mapping(header, role)}?" if str(header) in roles else ""
             raise InputError(f"columns: {quote(role)} is not one of {', '.join(roles)}.{swapped}")
+    if isinstance(reading, ReadOptions):
+        _check_options(reading, roles)
     usual = [header for role in roles.values() for header in role.headers]
     return read_table(source, reading, expect=[*usual, *map(str, columns.values())], name=name)
 
 
+def _check_options(reading: ReadOptions, roles: Roles) -> None:
+    measured = {name: role.units for name, role in roles.items() if role.units}
+    for role, unit in (reading.units or {}).items():
+        if role not in measured:
+            raise InputError(f"units: {quote(role)} is not one of {', '.join(measured)}")
+        units = measured[role]
+        if not units.scale(unit) and not (units is SECONDS and unit.lower() in CLOCK_LAYOUTS):
+            raise InputError(f"units: {quote(unit)} is no unit of {role}; use {units.examples}")
+    if reading.interval is not None and "time" not in roles:
+        raise InputError("interval: only a log has a time between its rows")
+
+
+def with_units(table: Table, roles: Roles, found: Mapping[str, int]) -> Table:
+    """The table with the units that the user gave for roles, which no header may contradict."""
+    given = dict(table.units)
+    for role, unit in (table.options.units or {}).items():
+        units = roles[role].units
+        if role not in found or units is None:
+            raise InputError(f"units: {table.name} has no column in use for the {role}")
+        own = split_unit(table.headers[found[role]], units)[1]
+        is_same = units.scale(own) == units.scale(unit) and units.kind(own) in (
+            "",
+            units.kind(unit),
+        )
+        if units.scale(own) and not is_same:
+            raise InputError(
+                f"{table.place(column=found[role])}: the header says {own}, but units says {unit}"
+            )
+        given[found[role]] = unit
+    return replace(table, units=given)
+
+
 def find_named(table: Table, role: Role, header: str) -> int | None:
     """The column that a user means by `header`."""
-    if table.headers.count(header) == 1:
-        return table.headers.index(header)
-    return table.find(header, units=role.units)
+    return table.named(header, role.units)
 
 
 def assign(
@@ -61,7 +94,7 @@ def assign(
         if (column := find_named(table, roles[role], str(header))) is None:
             raise InputError(
                 f"{table.name}: there is no column {quote(str(header))} for the {role}. "
-                f"{table.listing()}"
+                f"{table.listing(candidates(table, roles[role], ()))}"
             )
         found[role] = column
     for role in (role for role in wanted if role not in found):
@@ -88,16 +121,16 @@ def guess(table: Table, roles: Roles, taken: Mapping[str, int]) -> dict[str, int
     return {role: column for role, column in found.items() if role not in taken}
 
 
-def missing(table: Table, problem: str, role: str, likely: int | None = None) -> InputError:
+def missing(table: Table, problem: str, role: str, *likely: int) -> InputError:
     """The error for a needed `role` that has no column."""
-    advice = mapping(role, "HEADER" if likely is None else table.headers[likely])
+    advice = mapping(role, table.label(likely[0]) if likely else "HEADER")
     return InputError(
-        f"{table.name}: {problem}. {table.listing()} Say which one to use, as in {advice}."
+        f"{table.name}: {problem}. {table.listing(likely)} Say which one to use, as in {advice}."
     )
 
 
-def mapping(role: str, header: object) -> str:
-    """How to give a column a role, in Python and on the command line."""
-    flag = f"{role}={header}"
-    flag = flag if re.fullmatch(r"[\w=.-]+", flag) else quote(flag)
-    return f'columns={{"{role}": {quote(str(header))}}} (--columns {flag})'
+def mapping(name: str, value: object, option: str = "columns") -> str:
+    """How to give a column a role, or set another such option, in Python and as a flag."""
+    flag = f"{name}={value}"
+    flag = flag if re.fullmatch(r"\w[\w=.:#-]*", flag) else quote(flag)
+    return f"{option}={{{quote(name)}: {quote(str(value))}}} (--{option} {flag})"

@@ -1,11 +1,13 @@
 """A table whose header has been found and whose cells are not yet parsed."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from core.errors import InputError
 from core.tables.column import Column
@@ -13,6 +15,8 @@ from core.tables.exact import quote
 from core.tables.headers import key, split_unit
 from core.tables.options import ReadOptions
 from core.tables.units import Units
+
+_LISTED = 30
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +39,10 @@ class Table:
     faults: Mapping[int, str] = field(default_factory=dict)
     #: Guesses that the user should hear of.
     notes: tuple[str, ...] = ()
+    #: The unit of a column's bare numbers, where it is known from elsewhere than the header.
+    units: Mapping[int, str] = field(default_factory=dict)
+    #: Whether the last row is a line of text with no end, as when its writer was stopped.
+    ends_in_mid_line: bool = False
 
     def __len__(self) -> int:
         return len(self.labels)
@@ -51,10 +59,10 @@ class Table:
                 if key(name) in (key(header), key(split_unit(header, units)[0]))
             ]
             if len(found) > 1:
-                rivals = " and ".join(quote(self.headers[at]) for at in found[:5])
+                rivals = " and ".join(f"#{at + 1} {quote(self.headers[at])}" for at in found[:5])
                 raise InputError(
                     f"{self.name}: the columns {rivals} could each be {quote(name)}; rename all "
-                    "but one"
+                    f"but one, or choose it by its number, as in #{found[0] + 1}"
                 )
             if found:
                 return found[0]
@@ -69,13 +77,56 @@ class Table:
             raise InputError(f"{self.name}: there is no column {quote(names[0])}. {self.listing()}")
         return found
 
-    def listing(self) -> str:
-        """A sentence that lists the headers."""
+    def named(self, header: str, units: Units | None = None) -> int | None:
+        """The column that a user means by `header`, which may be a position such as ``#3``."""
+        if self.headers.count(header) == 1:
+            return self.headers.index(header)
+        if position := re.fullmatch(r"#([0-9]{1,9})", header):
+            return int(position[1]) - 1 if 0 < int(position[1]) <= len(self.headers) else None
+        return self.find(header, units=units)
+
+    def label(self, column: int, *, brief: bool = False) -> str:
+        """What a user can call a column. If `brief`, a needless unit is left off."""
+        header = self.headers[column]
+        if self.headerless or self.headers.count(header) > 1:
+            return f"#{column + 1}"
+        stems = [key(split_unit(other, None)[0]) for other in self.headers]
+        return split_unit(header, None)[0] if brief and stems.count(stems[column]) == 1 else header
+
+    def unit(self, column: int, units: Units | None) -> str:
+        """The unit of a column's bare numbers, or ``""``."""
+        return self.units.get(column) or split_unit(self.headers[column], units)[1]
+
+    def listing(self, likely: Sequence[int] = ()) -> str:
+        """A sentence that lists the headers, the `likely` ones first."""
         if not self.headers:
             return "The table has no columns."
-        more = ", ..." if len(self.headers) > 30 else ""
+        order = list(dict.fromkeys([*likely, *range(len(self.headers))]))
+        names = [
+            f"#{at + 1} " * (self.headers.count(self.headers[at]) > 1) + quote(self.headers[at])
+            for at in order[:_LISTED]
+        ]
+        more = ", ..." if len(order) > _LISTED else ""
         opening = "No header was found, so the" if self.headerless else "The"
-        return f"{opening} columns are {', '.join(map(quote, self.headers[:30]))}{more}."
+        return f"{opening} columns are {', '.join(names)}{more}."
+
+    def take(self, rows: NDArray[np.intp], *notes: str) -> "Table":
+        """The table with only these rows, and `notes` that say what became of the others."""
+        faulty = np.flatnonzero(np.isin(rows, list(self.faults))).tolist()
+        return replace(
+            self,
+            frame=self.frame.iloc[rows].reset_index(drop=True),
+            labels=self.labels[rows],
+            faults={at: self.faults[int(rows[at])] for at in faulty},
+            notes=(*self.notes, *notes),
+            ends_in_mid_line=self.ends_in_mid_line and len(self) - 1 in rows[-1:],
+        )
+
+    def with_column(self, column: int, cells: "pd.Series[Any]") -> "Table":
+        """The table with other cells in one column."""
+        frame = self.frame.copy(deep=False)
+        frame[frame.columns[column]] = cells
+        return replace(self, frame=frame)
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Such as ``jobs.csv, line 7, column "heat"``."""

@@ -17,7 +17,8 @@ class Units:
         For each spelling, how many of the base unit it is. A spelling in lower case stands for
         any case, so ``mW`` and ``MW`` can differ while ``kw`` covers ``kW`` and ``KW``.
     kinds
-        Spellings that are not converted, each with the name of its kind. A column may use one
+        Spellings that are not converted into each other, each with the name of its kind.
+        A column may use one
         kind only; an empty name goes with any.
     """
 
@@ -33,9 +34,8 @@ class Units:
 
     def scale(self, unit: str) -> Fraction | None:
         unit = _tidy(unit)
-        if unit.lower() in self.kinds:
-            return Fraction(1)
-        return self.scales.get(unit) or self.scales.get(unit.lower())
+        listed = self.scales.get(unit) or self.scales.get(unit.lower())
+        return listed or (Fraction(1) if unit.lower() in self.kinds else None)
 
     def kind(self, unit: str) -> str:
         return self.kinds.get(_tidy(unit).lower(), "")
@@ -45,6 +45,8 @@ def _tidy(unit: str) -> str:
     return "".join(unit.split()).removesuffix(".")
 
 
+#: What may stand for a unit of time, to say what ``01:30`` means.
+CLOCK_LAYOUTS = ("hh:mm", "h:mm", "mm:ss", "m:ss")
 SECONDS = Units.of(
     "ms, s, min, h or d",
     {

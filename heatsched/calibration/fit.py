@@ -1,193 +1,135 @@
-"""Least-squares fits of a machine's response to one spell of load.
+"""Least-squares fits of the model to a log of temperature and power.
 
-The temperature is linear in the idle level and the rise, so those are solved for directly, and
-only the time constant and the ends of the load are searched. A real machine has a quick part, the
-chip, and a slow one, its heat sink. One time constant would pull the ends of the load out of
-place, so they are found with two, and so is the curve against which throttling is judged.
+For a fixed time constant the reading is linear in the other constants, so only the time constant
+is searched. The log is simulated once for each of a few dozen, and a spline gives those between.
+After that a fit costs the same however long the log is, so it can be repeated on parts of it.
 """
 
 import math
-from collections.abc import Callable
-from dataclasses import dataclass
-from itertools import combinations
-from typing import TypeAlias
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.optimize import least_squares, minimize_scalar, nnls
+from scipy.interpolate import CubicSpline
+from scipy.optimize import minimize_scalar
 
-Series: TypeAlias = NDArray[np.float64]
-#: When the load starts and ends. Either may be infinite, if the log does not show it.
-Load: TypeAlias = tuple[float, float]
+from core.tables.floats import Series
+from heatsched.calibration.log import Log
+from heatsched.calibration.response import Model, fading, felt, follow, rms
 
-_COARSE_POINTS = 160
-_FINE_POINTS = 2000
-
-
-@dataclass(frozen=True, eq=False)
-class Fit:
-    idle: float
-    rise: float
-    time_constant: float
-    curve: Series
-
-
-def response(times: Series, load: Load, time_constant: float) -> Series:
-    """The share of its final rise that the temperature has reached."""
-    since_start, since_end = (np.maximum(times - edge, 0) for edge in load)
-    return np.exp(-since_end / time_constant) - np.exp(-since_start / time_constant)
+#: More readings than this add time and no accuracy. Errors and margins still count them all.
+_MOST_READINGS = 10_000
+#: Between the logarithms of simulated time constants. The spline then errs by about 10^-4.
+_SPACING = 0.4
+#: Beyond this, too little is left of the slow part to measure it.
+_MOST_INSTANT = 0.95
+#: An instant share must remove this much of the squared error, or noise would pass for one.
+_WORTHWHILE = 0.05
 
 
-def fit(times: Series, temperatures: Series, load: Load) -> Fit:
-    """The best curve with one time constant."""
-
-    def at(log_constant: float) -> Fit:
-        shape = response(times, load, math.exp(log_constant))
-        centred = shape - shape.mean()
-        rise = float(centred @ temperatures / max(centred @ centred, 1e-12))
-        idle = float(temperatures.mean() - rise * shape.mean())
-        return Fit(idle, rise, math.exp(log_constant), idle + rise * shape)
-
-    def error(log_constant: float) -> float:
-        return float(np.square(at(log_constant).curve - temperatures).sum())
-
-    grid = np.linspace(*_log_range(times), 40)
-    best = int(np.argmin([error(point) for point in grid]))
-    around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
-    return at(minimize_scalar(error, bounds=around, options={"xatol": 1e-8}).x)
+class Fit(NamedTuple):
+    model: Model
+    #: See `response.felt`.
+    lagging: bool
+    #: The root mean square of the misses.
+    error: float
+    #: The standard deviation of the part of the curve that the power accounts for.
+    explained: float
+    #: How many of the misses count as independent, given that neighbours are alike.
+    independent: float
 
 
-def detect_load(times: Series, temperatures: Series) -> Load:
-    """The spell of load that explains the log best."""
-    (start, end), constant = _rough_load(*_averaged(times, temperatures, _COARSE_POINTS))
-    times, temperatures = _averaged(times, temperatures, _FINE_POINTS)
-    first, last = float(times[0]), float(times[-1])
+class Fitter:
+    """Fits the log, or the readings of it that a mask of rows leaves."""
 
-    def refined(edges: Load) -> tuple[float, Load]:
-        free = np.isfinite(edges)
-
-        def load_at(point: Series) -> Load:
-            load = np.array(edges)
-            load[free] = first + point[2:] * (last - first)
-            return float(load[0]), float(load[1])
-
-        def misses(point: Series) -> Series:
-            curve = _blend(times, temperatures, load_at(point), np.exp(point[:2]))
-            return curve - temperatures
-
-        low, high = np.array([_log_range(times)] * 2 + [(0, 1)] * free.sum()).T
-        places = (np.array(edges)[free] - first) / (last - first)
-        tries = (
-            _descend(misses, np.array([*np.log(pair), *places]), low, high)
-            for pair in ((constant / 10, constant * 2), (constant, constant * 3))
+    def __init__(self, log: Log, idle_power: float):
+        assert log.power is not None
+        self.log, self.idle_power = log, idle_power
+        self.room = None if log.room is None else float(np.median(log.room))
+        self.rows = np.flatnonzero(log.read)
+        if len(self.rows) > _MOST_READINGS:  # At random, as a stride could beat with the load.
+            self.rows = np.sort(np.random.default_rng(0).choice(self.rows, _MOST_READINGS, False))
+        warmth = [] if log.room is None else [log.room - np.median(log.room)]
+        inputs = np.array([log.power - idle_power, *warmth]).T
+        low, high = time_constant_range(log.duration, len(log.times))
+        knots = np.linspace(low, high, math.ceil((high - low) / _SPACING) + 1)
+        lifted = inputs + 1  # Decay toward 0 would end in subnormal numbers, which are slow.
+        self.slow = CubicSpline(
+            knots, [follow(log, lifted, math.exp(knot))[self.rows] - 1 for knot in knots]
         )
-        cost, point = min(tries, key=lambda found: found[0])
-        return cost, load_at(point)
+        self.grid = np.linspace(low, high, 2 * len(knots))
+        self.quick = {late: felt(log, inputs, late)[self.rows] for late in (False, True)}
+        firsts = log.first_rows[self.rows]
+        self.first_power = inputs[firsts, 0]
+        self.first_reading = log.temperatures[firsts] - inputs[firsts, 1:].sum(axis=1)
+        self.readings, self.elapsed = log.temperatures[self.rows], log.elapsed[self.rows]
 
-    cost, load = refined((start, end))
-    if math.isfinite(start) and math.isfinite(end):
-        # An end must earn its place, or noise in the last readings would pass for cooling.
-        endless_cost, endless = refined((start, math.inf))
-        if endless_cost <= cost * (1 + 15 / len(times)):
-            return endless
-    return load
+    def plain(self) -> Fit:
+        """The best model with no instant share."""
+        return self._best(slice(None), None)
 
+    def full(self, plain: Fit) -> Fit:
+        """The best model with an instant share, or `plain` if that is about as good."""
+        fits = (self._best(slice(None), lagging) for lagging in (False, True))
+        best = min(fits, key=lambda fit: fit.error)
+        is_better = best.error**2 < (1 - _WORTHWHILE) * plain.error**2
+        return best if is_better and best.model.instant >= 0.01 else plain
 
-def ceiling(times: Series, temperatures: Series, load: Load) -> float | None:
-    """The temperature at which the machine seems to have held itself under load, if any.
+    def again(self, fit: Fit, rows: NDArray[np.bool_]) -> Fit:
+        """A model of the same form as `fit`, from the readings in `rows` alone."""
+        return self._best(rows[self.rows], fit.lagging if fit.model.instant else None)
 
-    Left alone, a machine nears its final temperature ever more slowly. A throttled one stops
-    short while still climbing, or falls back.
-    """
-    start, end = load
-    heating = times <= end
-    if not math.isfinite(start) or (times[heating] > start).sum() < 20:
-        return None
-    times, temperatures = _averaged(times[heating], temperatures[heating], _FINE_POINTS)
-    loaded = times > start
-    rise = float(np.ptp(temperatures))
-    # Readings are rounded, so a run of equal ones does not mean that there is no noise.
-    noise = max(float(np.std(np.diff(temperatures[loaded], 2))) / math.sqrt(6), rise / 200)
+    def rivals(self, fit: Fit) -> list[Model]:
+        """The models with other time constants that are within two standard errors of `fit`."""
+        lagging = fit.lagging if fit.model.instant else None
+        others = (self._at(point, slice(None), lagging) for point in self.grid)
+        most = fit.error**2 * (1 + 4 / fit.independent)
+        return [other.model for other in others if other.error**2 <= most]
 
-    _, levels = _averaged(times[loaded], temperatures[loaded], min(20, loaded.sum() // 4))
-    if levels.max() - np.median(levels[levels.argmax() :]) > max(3 * noise, rise / 15):
-        return float(levels.max())
+    def _best(self, used: NDArray[np.bool_] | slice, lagging: bool | None) -> Fit:
+        def error(point: float) -> float:
+            return self._at(point, used, lagging).error ** 2
 
-    def best_curve(until: int) -> Series:
-        """The free curve through the readings before `until`, continued to the end."""
+        grid = self.grid[::2]
+        best = int(np.argmin([error(point) for point in grid]))
+        around = grid[max(best - 1, 0)], self.grid[min(2 * best + 2, len(self.grid) - 1)]
+        found = minimize_scalar(error, bounds=around, options={"xatol": 1e-6})
+        return self._at(found.x, used, lagging)
 
-        def curve(point: Series) -> Series:
-            return _blend(times, temperatures[:until], (start, math.inf), np.exp(point))
-
-        def misses(point: Series) -> Series:
-            return (curve(point) - temperatures)[:until]
-
-        guess = np.log((times[until - 1] - start) / np.array([30, 2]))
-        return curve(_descend(misses, guess, *_log_range(times))[1])
-
-    def error(curve: Series) -> float:
-        return float(np.square(curve - temperatures)[loaded].sum())
-
-    free_error = error(best_curve(len(times)))
-    knees = np.flatnonzero(loaded)[(np.geomspace(0.04, 0.85, 24) * loaded.sum()).astype(int)]
-    fits = []
-    for knee in sorted(set(knees[knees >= loaded.argmax() + 6].tolist())):
-        level, climbing = float(temperatures[knee:].mean()), best_curve(knee)
-        if climbing[-1] - level > max(3 * noise, rise / 25):
-            fits.append((error(np.minimum(climbing, level)), level))
-    capped_error, level = min(fits, default=(math.inf, 0.0))
-    scatter = max(capped_error / loaded.sum(), (rise / 200) ** 2)
-    return level if free_error - capped_error > 20 * scatter else None
-
-
-def _descend(
-    misses: Callable[[Series], Series], guess: Series, low: Series | float, high: Series | float
-) -> tuple[float, Series]:
-    """The least cost near `guess`, and the point that has it."""
-    start = np.clip(guess, low, high)
-    found = least_squares(misses, start, bounds=(low, high), ftol=1e-4, max_nfev=40)
-    return found.cost, found.x
+    def _at(self, point: float, used: NDArray[np.bool_] | slice, lagging: bool | None) -> Fit:
+        """The best model whose time constant has this logarithm. No `lagging`, no instant share."""
+        slow = self.slow(point)[used]
+        ahead = self.quick[bool(lagging)][used] - slow
+        fade = fading(self.elapsed[used], math.exp(point)) * (not self.log.settled)
+        level, lasting = 1 - fade, slow[:, 0] - fade * self.first_power[used]
+        target = self.readings[used] - fade * self.first_reading[used] - slow[:, 1:].sum(axis=1)
+        instant, room_ahead = 0.0, ahead[:, 1:].sum(axis=1)
+        # The room has the same instant share as the power, which a second pass takes into account.
+        for _ in range(0 if lagging is None else slow.shape[1]):
+            _, gain, jump = _solve([level, lasting, ahead[:, 0]], target - instant * room_ahead)
+            instant = min(max(jump / gain, 0.0), _MOST_INSTANT) if gain > 0 else 0.0
+        drive, target = lasting + instant * ahead[:, 0], target - instant * room_ahead
+        ambient, gain = _solve([level, drive], target)
+        left = target - ambient * level - gain * drive
+        alike = min(max(left[1:] @ left[:-1] / max(left @ left, 1e-300), 0), 1)
+        return Fit(
+            Model(ambient, gain, math.exp(point), instant, self.idle_power, self.room),
+            bool(lagging),
+            rms(left),
+            gain * rms(drive - level * (level @ drive) / max(level @ level, 1e-300)),
+            max(len(left) * (1 - alike) / (1 + alike), 4),
+        )
 
 
-def _blend(times: Series, temperatures: Series, load: Load, constants: Series) -> Series:
-    """The best sum of rises with these time constants, fitted to as many readings as are given."""
-    shapes = np.column_stack([response(times, load, constant) for constant in constants])
-    shapes -= shapes[: len(temperatures)].mean(axis=0)
-    rises, _ = nnls(shapes[: len(temperatures)], temperatures - temperatures.mean())
-    curve: Series = temperatures.mean() + shapes @ rises
-    return curve
-
-
-def _rough_load(times: Series, temperatures: Series) -> tuple[Load, float]:
-    """Try every pair of readings as the ends, at a range of time constants."""
-    edges = np.array([-np.inf, *times[:-1], np.inf])
-    starts, ends = np.array(list(combinations(range(len(edges)), 2))).T
-    best = (-1.0, (float(times[0]), math.inf), float(np.ptp(times)))
-    for constant in np.exp(np.linspace(*_log_range(times), 24)):
-        steps = -np.exp(-np.maximum(times - edges[:, None], 0) / constant)
-        steps -= steps.mean(axis=1, keepdims=True)
-        # A load is a step up less a later step, so all its sums come from those of the steps.
-        overlaps, gains = steps @ steps.T, steps @ temperatures
-        spread = overlaps[starts, starts] + overlaps[ends, ends] - 2 * overlaps[starts, ends]
-        explained = np.maximum(gains[starts] - gains[ends], 0) ** 2 / np.maximum(spread, 1e-9)
-        at = explained.argmax()
-        load = float(edges[starts[at]]), float(edges[ends[at]])
-        best = max(best, (float(explained[at]), load, float(constant)))
-    return best[1], best[2]
-
-
-def _log_range(times: Series) -> tuple[float, float]:
+def time_constant_range(duration: float, readings: int) -> tuple[float, float]:
     """The logarithms of the shortest and longest time constants that a log could show."""
-    span = float(times[-1] - times[0])
-    return math.log(span / len(times) / 4), math.log(10 * span)
+    return math.log(duration / readings / 4), math.log(10 * duration)
 
 
-def _averaged(times: Series, temperatures: Series, most: int) -> tuple[Series, Series]:
-    """At most `most` readings, each the mean of neighbours."""
-    if len(times) <= most:
-        return times, temperatures
-    tops = np.linspace(0, len(times), most + 1).astype(int)
-    sizes = np.diff(tops)
-    return np.add.reduceat(times, tops[:-1]) / sizes, np.add.reduceat(
-        temperatures, tops[:-1]
-    ) / sizes
+def _solve(columns: list[Series], target: Series) -> list[float]:
+    """The weights of the best sum of `columns`, which may be of any scale, or dependent."""
+    matrix = np.array(columns)
+    gram = matrix @ matrix.T
+    sizes = np.sqrt(gram.diagonal()) + 1e-9
+    weights = np.linalg.lstsq(gram / np.outer(sizes, sizes), matrix @ target / sizes, 1e-12)[0]
+    return [float(weight) for weight in weights / sizes]

@@ -1,122 +1,111 @@
-"""Reads a temperature log: one column of times and one of temperatures."""
+"""A log once it has been read: temperatures, power and room against time, in sessions."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-from fractions import Fraction
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
 from core.errors import InputError
-from core.tables import Column, ReadOptions, Source, Table, accept, numbers, times
-from core.tables.clocks import Moment
-from core.tables.exact import AmbiguousError, CellError
-from core.tables.headers import split_unit
-from core.tables.parsers import first_moment
-from core.tables.roles import Role, assign, candidates, missing, open_table
-from core.tables.units import SECONDS
-from heatsched.jobs.units import DEGREES
+from core.tables.floats import Series
 
-_FEWEST_READINGS = 10
-_LARGEST = 10**15
-ROLES = {
-    "time": Role(
-        ("time", "timestamp", "datetime", "elapsed", "seconds", "t", "date"),
-        SECONDS,
-        (".*(time|elapsed|sec).*",),
-    ),
-    "temperature": Role(("temperature", "temp"), DEGREES, (".*(temp|celsius|degrees).*",)),
-}
+FEWEST_READINGS = 10
 
 
 @dataclass(frozen=True, eq=False)
 class Log:
-    """Readings in order of time, which is in seconds wherever the log has units or timestamps."""
+    """Rows in order of time, which is in seconds wherever the log has units or timestamps."""
 
     name: str
-    times: NDArray[np.float64]
-    temperatures: NDArray[np.float64]
-    unit: str
-    origin: pd.Timestamp | None
-    skipped: tuple[str, ...]
-    notes: tuple[str, ...]
+    times: Series
+    #: NaN in a row that only tells the power.
+    temperatures: Series
+    #: Each lasts until the next row.
+    power: Series | None = None
+    room: Series | None = None
+    #: The first row of each session. Nothing is known of the time between two sessions.
+    starts: NDArray[np.intp] = field(default_factory=lambda: np.zeros(1, np.intp))
+    #: Whether each session begins settled under its first power, and not at its first reading.
+    settled: bool = False
+    #: The first row of each file, where several are joined.
+    files: tuple[int, ...] = (0,)
+    unit: str = "°C"
+    origin: pd.Timestamp | None = None
+    skipped: tuple[str, ...] = ()
+    notes: tuple[str, ...] = ()
 
+    @cached_property
+    def read(self) -> NDArray[np.bool_]:
+        """Which rows have a temperature."""
+        return ~np.isnan(self.temperatures)
 
-def read_log(
-    log: Source | pd.DataFrame, columns: Mapping[str, str], reading: ReadOptions | None
-) -> Log:
-    if isinstance(log, pd.DataFrame | pd.Series) and log.index.dtype.kind in "mM":
-        log = log.rename_axis("time")
-    table = open_table(log, ROLES, columns, reading, "log")
-    beside = time_at, temperature_at = _find_columns(table, columns)
+    @cached_property
+    def steps(self) -> Series:
+        """The time from each row to the next of its session."""
+        steps = np.diff(self.times)
+        steps[self.starts[1:] - 1] = 0
+        return steps
 
-    given = times(table, time_at, beside=beside)
-    first = first_moment(given)
+    @cached_property
+    def duration(self) -> float:
+        return float(self.steps.sum())
 
-    def seconds(time: Fraction | Moment | None) -> float:
-        if time is None:
-            raise CellError("is blank")
-        if isinstance(time, Moment):
-            return float(time.seconds_after(first or time))
-        if first:
-            raise AmbiguousError("is not a timestamp, unlike other cells of its column")
-        return _float(time)
+    @cached_property
+    def first_rows(self) -> NDArray[np.intp]:
+        """For each row, the one that begins its session."""
+        return np.repeat(self.starts, np.diff(self.starts, append=len(self.times)))
 
-    clock = given.then(seconds)
-    degrees = numbers(table, temperature_at, units=DEGREES, beside=beside).then(_float)
-    rows = accept(table, clock, degrees)
-    at, temperatures = _array(rows.of(clock)), _array(rows.of(degrees))
-    if len(np.unique(at)) < _FEWEST_READINGS:
-        raise InputError(
-            f"{table.name}: a fit needs readings at {_FEWEST_READINGS} or more different times, "
-            f"and the log has {len(np.unique(at))}"
+    @cached_property
+    def elapsed(self) -> Series:
+        return self.times - self.times[self.first_rows]
+
+    def take(self, rows: NDArray[np.intp]) -> "Log":
+        """These rows, as one session."""
+        return replace(
+            self,
+            times=self.times[rows],
+            temperatures=self.temperatures[rows],
+            power=None if self.power is None else self.power[rows],
+            room=None if self.room is None else self.room[rows],
+            starts=np.zeros(1, np.intp),
+            files=(0,),
         )
-    notes = list(table.notes)
-    steps = np.diff(at)
-    if (steps < 0).any() and (steps > 0).any():
-        place = table.place(int(rows.kept[np.argmax(steps < 0) + 1]))
-        notes.append(f"{place}: the time goes back, so the readings were sorted by time.")
-    origin = None
-    if first:
-        origin = min(time for time in rows.of(given).values if isinstance(time, Moment)).timestamp()
-        at -= at.min()
-    order = np.argsort(at, kind="stable")
-    unit = degrees.unit or "°C"
-    return Log(table.name, at[order], temperatures[order], unit, origin, rows.skipped, (*notes,))
+
+    def noting(self, *notes: str) -> "Log":
+        return replace(self, notes=(*self.notes, *notes))
 
 
-def _find_columns(table: Table, columns: Mapping[str, str]) -> tuple[int, int]:
-    """By name, else by a telling word; of just two columns, time comes first unless they say."""
-    found = assign(table, ROLES, columns, ROLES)
-    for role in (role for role in ROLES if role not in found):
-        if len(likely := _likely(table, role, found)) == 1:
-            found[role] = likely[0]
-        elif len(table.headers) == 2:
-            free = {0, 1} - set(found.values())
-            found[role] = min(free - set(_likely(table, "temperature", found)) or free)
-        else:
-            raise missing(table, f"it is unclear which column holds the {role}", role)
-    if found["time"] == found["temperature"]:
-        raise InputError(f"{table.name}: a log needs two columns, time and temperature")
-    return found["time"], found["temperature"]
-
-
-def _likely(table: Table, role: str, taken: Mapping[str, int]) -> list[int]:
-    """The free columns whose header has a telling word, or one of the role's units."""
-    units = ROLES[role].units
-    assert units
-    with_unit = {
-        at for at, text in enumerate(table.headers) if units.scale(split_unit(text, units)[1])
-    }
-    return sorted({*candidates(table, ROLES[role], ()), *with_unit} - set(taken.values()))
-
-
-def _float(number: Fraction) -> float:
-    if abs(number.numerator) >= _LARGEST * number.denominator:
-        raise CellError("is too large for a reading")
-    return float(number)
-
-
-def _array(column: Column[float]) -> NDArray[np.float64]:
-    return np.array(column.values, float)[column.codes]
+def joined(logs: Sequence[Log]) -> Log:
+    """One log with the sessions of all. A log that would overlap those before it is moved later."""
+    if len(logs) == 1:
+        return logs[0]
+    first, times = logs[0], [logs[0].times]
+    for log in logs[1:]:
+        if log.unit != first.unit:
+            raise InputError(f"{log.name} is in {log.unit}, but {first.name} is in {first.unit}")
+        end = times[-1][-1]
+        times.append(log.times + (0 if log.times[0] > end else end - log.times[0] + log.steps[0]))
+    notes = [note for log in logs for note in log.notes]
+    shared: dict[str, Series | None] = {}
+    for role in ("power", "room"):
+        lacking = [log.name for log in logs if getattr(log, role) is None]
+        shared[role] = None if lacking else np.concatenate([getattr(log, role) for log in logs])
+        if 0 < len(lacking) < len(logs):
+            if role == "power":
+                raise InputError(f"{lacking[0]}: there is no power column, unlike in other logs")
+            notes.append(f"{lacking[0]} has no room column, so the room is left out of all logs.")
+    tops = np.cumsum([0, *map(len, times[:-1])])
+    return replace(
+        first,
+        name=", ".join(dict.fromkeys(log.name for log in logs)),
+        times=np.concatenate(times),
+        temperatures=np.concatenate([log.temperatures for log in logs]),
+        power=shared["power"],
+        room=shared["room"],
+        starts=np.concatenate([log.starts + top for log, top in zip(logs, tops, strict=True)]),
+        files=tuple(tops.tolist()),
+        skipped=tuple(dict.fromkeys(row for log in logs for row in log.skipped)),
+        notes=tuple(dict.fromkeys(notes)),
+    )

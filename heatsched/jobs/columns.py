@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from core.errors import InputError
 from core.tables import Table, quote
-from core.tables.roles import Role, assign, guess, mapping, missing
+from core.tables.roles import Role, assign, candidates, guess, mapping, missing
 from core.tables.units import SECONDS
 from heatsched.jobs.units import DEGREES, WATTS
 
@@ -47,7 +47,8 @@ def assign_roles(table: Table, columns: Mapping[str, str], by_power: bool) -> di
         return {**roles, loads[0]: 0}
     guesses = guess(table, ROLES, roles)
     load = next((load for load in loads if load in guesses), loads[0])
-    raise missing(table, 'there is no column "heat" or "power"', load, guesses.get(load))
+    likely = candidates(table, ROLES[load], roles.values())
+    raise missing(table, 'there is no column "heat" or "power"', load, *likely)
 
 
 def unused_hints(table: Table, roles: Mapping[str, int]) -> list[str]:

@@ -8,7 +8,7 @@ import pytest
 
 from core import InputError
 from core.cli import console
-from heatsched.calibration.calibrating import calibrate
+from heatsched import calibrate
 from heatsched.cli import calibrate as calibration_command
 
 SAMPLE = Path(__file__).parents[2] / "data" / "temperature_log.csv"
@@ -57,6 +57,24 @@ def test_error_and_margin_describe_the_residuals():
     assert machine.degrees_per_watt == pytest.approx(0.2, rel=0.01)
 
 
+def test_a_step_counts_its_watts_from_the_idle_power():
+    machine = calibrate(simulated(), power=300, idle_power=100)
+    assert machine.profile.degrees_per_watt == pytest.approx(0.2, rel=0.01)
+    assert (machine.profile.idle_power, machine.profile.max_power) == (100, 300)
+    assert machine.warnings == ()
+    assert "0 W is assumed" in calibrate(simulated(), power=300).warnings[0]
+
+
+def test_several_steps_are_fitted_together():
+    machine = calibrate([simulated(), simulated((30, 300))])
+    assert constants(machine) == pytest.approx((40, 80, 50), rel=0.02)
+    assert len(machine.to_frame()) == 600
+
+
+def test_a_cool_machine_that_levels_off_is_not_throttled():
+    assert not calibrate(simulated(cap=60) - [0, 15]).throttled
+
+
 def test_a_quick_chip_on_a_slow_heat_sink_neither_moves_the_load_nor_looks_throttled():
     machine = calibrate(simulated(parts=((10, 4), (20, 120))))
     assert machine.load == pytest.approx((100, 400), abs=1)
@@ -84,7 +102,6 @@ def test_a_temperature_that_falls_back_looks_throttled():
         (simulated(step=30), "too far apart"),
         (simulated() * [1, 1000], "thousandths"),
         (simulated().sample(frac=1, random_state=0), "sorted by time"),
-        (pd.concat([simulated(), simulated() + np.array([600, 0])]), "one steady spell"),
     ],
 )
 def test_a_doubtful_log_is_flagged(log, warning):
@@ -107,7 +124,7 @@ def test_logs_in_other_forms_give_the_same_constants():
 
 def test_two_sensors_need_a_choice():
     log = simulated().rename(columns={"temperature": "cpu_temp"}).assign(gpu_temp=30)
-    with pytest.raises(InputError, match="--columns temperature=HEADER"):
+    with pytest.raises(InputError, match="--columns temperature=cpu_temp"):
         calibrate(log)
     assert calibrate(log, columns={"temperature": "cpu_temp"}).loaded == pytest.approx(80, abs=1)
 
@@ -118,6 +135,12 @@ def test_two_sensors_need_a_choice():
         (simulated()[:5], {}, "10 or more"),
         (simulated((0, 0), noise=0), {}, "never changes"),
         (simulated((0, 0)), {}, "no clear rise"),
+        (pd.concat([simulated(), simulated() + np.array([600, 0])]), {}, "log the power too"),
+        (simulated((100, 999), parts=((40, 3000),)), {}, "where the temperature settles"),
+        (simulated(), {"power": 50, "idle_power": 50}, "not below"),
+        (simulated(), {"idle_power": 50}, "give power"),
+        ([], {}, "empty"),
+        ([simulated()] * 2, {"load": (100, 400)}, "one log only"),
         (simulated()[["temperature"]], {}, "holds the time"),
         (simulated(), {"load": (400, 100)}, "start before it ends"),
         (simulated(), {"load": (700, 800)}, "misses the log"),
