@@ -190,6 +190,7 @@ def prepare(
         modes=modes,
         columns=columns,
         reading=reading,
+        slot=arguments.get("slot"),
     )
     settings = read_settings(
         limit=limit,

@@ -54,7 +54,7 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 Output = Annotated[
     Path | None,
-    typer.Option("--output", "-o", metavar="FILE", help="Write the result: .csv, .xlsx or .json."),
+    typer.Option("--output", "-o", metavar="FILE", help="Write .csv, .xlsx, .json or .parquet."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Give the result as JSON.")]
 # These are named after their parameters.
@@ -225,8 +225,8 @@ def emit(
     if str(output) == "-":
         output = None
     if wants_json(output, as_json):
-        if output and output.suffix.lower() == ".xlsx":
-            raise InputError(f"{output}: a workbook cannot hold JSON; leave out --json")
+        if output and output.suffix.lower() in (".xlsx", ".parquet"):
+            raise InputError(f"{output}: such a file cannot hold JSON; leave out --json")
         emit_text(json_pieces(summary or {}, table), output)
     elif table is None:
         return

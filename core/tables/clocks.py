@@ -26,7 +26,7 @@ _CLOCK = re.compile(
 )
 _ISO_LENGTH = re.compile(r"P(?:([\d.]+)W)?(?:([\d.]+)D)?(?:T(?=\d)([\d.HMS]+))?")
 _TERM = re.compile(r"(\d[\d.,]*) ?([^\W\d_]+)(?:,? (?:and )?)?")
-_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)(?!\d)[,T ]*(.*)")
+_DATE = re.compile(r"(\d{1,4})([-/.]) ?(\d\d?)\2 ?(\d{4}|\d\d?)(?!\d)[,T_ ]*(.*)")
 _ISO_DATE = re.compile(r"\d{4}-\d\d-\d\d(?:$|[T ]\d\d)")
 _MONTH = re.compile(r"jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec", re.IGNORECASE)
 _TIME_OF_DAY = re.compile(
@@ -98,8 +98,8 @@ def length_from_text(text: str, layout: str, decimal: str | None, sure: bool) ->
         if places or layout.lower() in ("mm:ss", "m:ss") or not int(first + second):
             return int(first) * 60 + int(second) + rest
         raise AmbiguousError(
-            "may be hours and minutes, or minutes and seconds; write all three parts, or end the "
-            "header with (hh:mm) or (mm:ss)"
+            "may be hours and minutes, or minutes and seconds; write all three parts, end the "
+            f"header with (hh:mm) or (mm:ss), or set {option('units')}"
         )
     if parts := _ISO_LENGTH.fullmatch(text):
         weeks, days, clock = parts.groups("")

@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 #: Stands for "no delimiter": text never holds it.
 _WHOLE_LINES = "\0"
 _SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
+#: A line such as ``09:00:00 temp=40.0'C``, which a shell loop prints.
+_LABELLED = re.compile(r"[^\n=]{0,80}\d[^\n=]{0,80} \w+=-?\d")
 _SAMPLE_CHARACTERS = 2**18
 #: The csv module has this limit for a cell.
 _LONGEST_LINE = 2**17
@@ -56,6 +58,12 @@ def read_delimited(text: str, name: str, expected: Collection[str], options: Rea
     if not text.strip(",;|\t\r\n "):
         raise InputError(f"{name}: the file is empty")
     delimiter = delimiter or _detect(text.lstrip()[:_SAMPLE_CHARACTERS], name, expected, options)
+    if delimiter == _WHOLE_LINES and _LABELLED.match(text):
+        text, delimiter = re.sub(r"(?<! ) ++(?=\w+=)", "\t", text), "\t"
+    elif delimiter == " ":
+        text = _trimmed(text)
+    elif delimiter in "|\t" and '"' in text and _quotes_are_text(text, delimiter):
+        return _split(text, name, delimiter, quoted=False)
     if delimiter == _WHOLE_LINES:  # Tell an empty line from "", which pandas writes for a blank.
         text = re.sub(r"(?<![^\r\n])[^\S\r\n]+(?![^\r\n])", "", text)
     try:
@@ -69,11 +77,35 @@ def read_delimited(text: str, name: str, expected: Collection[str], options: Rea
         raise InputError(str(error)) from None
 
 
+def _trimmed(text: str) -> str:
+    """Lines without spaces at their ends, or the ``#`` that marks a heading in aligned text."""
+    top = [words for line in text[:_SAMPLE_CHARACTERS].splitlines() if (words := line.split())]
+    below = next((words for words in top if not words[0].startswith("#")), [])
+    # A lone "#" may also head a column of row numbers.
+    if top and top[0][0].startswith("#") and (top[0][0] != "#" or len(top[0]) != len(below)):
+        text = re.sub(r"(?m)^#", "", text)
+    return re.sub(r"(?<! ) ++(?=[\r\n]|\Z)", "", text)
+
+
+def _quotes_are_text(text: str, delimiter: str) -> bool:
+    """Whether the lines are all as wide only if a quote is a character like any other.
+
+    Programs that write pipes or tabs often quote nothing, and a name may well hold a quote.
+    """
+    widths = [line.count(delimiter) + 1 for line in re.split("[\r\n]", text) if line]
+    if len(set(widths)) > 1 or widths[0] == 1:
+        return False
+    with suppress(csv.Error):
+        return widths != [len(row) for row in _reader(text, delimiter, strict=True) if row]
+    return not text.lstrip().startswith('"')
+
+
 def _detect(sample: str, name: str, expected: Collection[str], options: ReadOptions) -> str:
     scores = {mark: _score(sample, mark, expected) for mark in ("\t", ";", "|", ",", _WHOLE_LINES)}
     best = max(scores, key=scores.__getitem__)
     if best == _WHOLE_LINES and not scores[best][0]:
-        matches, wide, even = _score(sample, " ", expected)
+        whole_lines = sample[: sample.rfind("\n")] if sample.count("\n") > 2 else sample
+        matches, wide, even = _score(_trimmed(whole_lines), " ", expected)
         if matches > 0 and wide and even == 1:
             return " "
     if best == "," and not scores[best][0]:
@@ -122,10 +154,10 @@ def _short(lines: io.TextIOBase) -> Iterator[str]:
         yield line
 
 
-def _split(text: str, name: str, delimiter: str) -> Grid:
+def _split(text: str, name: str, delimiter: str, *, quoted: bool = True) -> Grid:
     line_ends = max(text.count("\n"), text.count("\r"))
     limits.check_size(name, line_ends - SAMPLE_ROWS, 1)
-    simple = '"' not in text and delimiter != " "
+    simple = not (quoted and '"' in text) and delimiter != " "
     blocks, lines, widths = [], [np.empty(0, np.intp)], [np.empty(0, np.intp)]
     count = widest = 0
     for chunk in (_simple_chunks if simple else _quoted_chunks)(text, name, delimiter):

@@ -3,10 +3,12 @@
 import re
 import unicodedata
 
-from core.tables.units import Units
+from core.tables.units import Units, with_degree_sign
 
 _BRACKETED = re.compile(r"(.*\S)\s*[(\[]([^()\[\]]*)[)\]][\s:*]*", re.DOTALL)
-_SUFFIXED = re.compile(r"(.*?[^\W_])(?:[\s_]in[\s_]|[\s_/,-]+|(?=°))(°?\s?[^\W_]+)", re.DOTALL)
+_SUFFIXED = re.compile(
+    r"(.*?[^\W_])(?:[\s_]in[\s_]|[\s_/,-]+|(?=°))((?:m?°)?\s?[^\W_]+)", re.DOTALL
+)
 _LONGEST = 200
 
 
@@ -20,7 +22,11 @@ def split_unit(header: str, units: Units | None) -> tuple[str, str]:
     if len(header) <= _LONGEST:
         if parts := _BRACKETED.fullmatch(header):
             return parts[1], parts[2].strip().removeprefix("in ")
-        if units and (parts := _SUFFIXED.fullmatch(header)) and units.scale(parts[2]):
+        if (
+            units
+            and (parts := _SUFFIXED.fullmatch(with_degree_sign(header)))
+            and units.scale(parts[2])
+        ):
             return parts[1], parts[2]
     return header, ""
 

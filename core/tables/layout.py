@@ -19,7 +19,7 @@ from core.tables.table import Table
 SAMPLE_ROWS = 100
 _WIDEST_SEARCH = 500
 
-_VALUE = re.compile(r"[-+\u2212]?[.,]?\d[\d.,:/'\s+\-eE]*(?:°?\s?[^\W\d_]{1,3})?")
+_VALUE = re.compile(r"(?:\w+=)?[-+\u2212]?[.,]?\d[\d.,:/'\s+\-eE]*(?:°?\s?[^\W\d_]{1,3})?")
 
 
 @dataclass(frozen=True, eq=False)

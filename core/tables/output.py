@@ -13,7 +13,7 @@ from core.errors import InputError
 
 Target: TypeAlias = str | os.PathLike[str]
 
-_OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".parquet", ".gz", ".zip")
+_OTHER_FORMATS = (".xls", ".xlsm", ".xlsb", ".ods", ".gz", ".zip")
 
 
 def check_outputs(*outputs: Target | None, inputs: Iterable[object] = ()) -> None:

@@ -34,6 +34,7 @@ from core.tables.exact import (
     from_text,
     quote,
 )
+from core.tables.headers import split_unit
 from core.tables.options import option
 from core.tables.table import Table
 from core.tables.units import SECONDS, Units
@@ -183,7 +184,7 @@ class _Reader:
         self.table, self.units = table, units
         self.raw = unparsed(table, column)
         self.beside = [other for other in beside if other != column]
-        self.header_unit = table.unit(column, units)
+        self.header_unit = split_unit(table.headers[column], units)[1]
         self.header_scale = units.scale(self.header_unit) if units else None
         self.scaled = self.header_scale not in (None, 1)
         self.cell_scales: dict[str, Fraction] = {}
@@ -196,7 +197,11 @@ class _Reader:
             is_layout = units is SECONDS and _LAYOUT.fullmatch(self.header_unit)
             unclear = bool(self.header_unit) and not self.header_scale and not is_layout
         if unclear:
-            advice = f"use {units.examples}" if units else "write the numbers out"
+            advice = (
+                f"use {units.examples}, or set {option('units')}"
+                if units
+                else "write the numbers out"
+            )
             raise InputError(
                 f"{table.place(column=column)}: the unit {quote(self.header_unit)} is not known "
                 f"here; {advice}"

@@ -1,6 +1,6 @@
 """Reads a table from any source, in whichever format its content shows."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from dataclasses import replace
 from typing import Any
 
@@ -8,15 +8,19 @@ import pandas as pd
 
 from core.errors import InputError
 from core.tables import limits
+from core.tables.aligned import read_aligned
 from core.tables.collector import collector_paused
 from core.tables.delimited import read_delimited
 from core.tables.headers import key, possible_keys
 from core.tables.layout import lay_out
 from core.tables.options import ReadOptions
+from core.tables.records import is_json, read_records
 from core.tables.selection import selected
 from core.tables.source import Source, read_source, source_name
 from core.tables.table import Table
 from core.tables.text import decode
+from core.tables.tidying import tidied
+from core.tables.units import Units
 
 
 @collector_paused()
@@ -25,9 +29,10 @@ def read_table(
     options: ReadOptions | None = None,
     *,
     expect: Iterable[str] = (),
+    units: Collection[Units] = (),
     name: str = "table",
 ) -> Table:
-    r"""Read the headers and cells of a delimited text file, an xlsx workbook or a DataFrame.
+    r"""Read the headers and cells of text, JSON, Parquet, an xlsx workbook or a DataFrame.
 
     Parameters
     ----------
@@ -36,6 +41,8 @@ def read_table(
     expect
         Headers that the table may have. They tell the header from a title above it, and pick
         the delimiter and the sheet.
+    units
+        Those of the expected columns. They tell a row of units from a row of data.
     name
         What messages call a source that has no name of its own.
 
@@ -48,7 +55,7 @@ def read_table(
         raise InputError(f"reading: expected core.ReadOptions, not {type(options).__name__}")
     options = options or ReadOptions()
     expected = {key(header) for header in expect}
-    return selected(_whole_table(source, name, expected, options))
+    return selected(tidied(_whole_table(source, name, expected, options), units))
 
 
 def _whole_table(
@@ -69,11 +76,19 @@ def _whole_table(
         from core.tables.workbook import read_workbook
 
         return lay_out(read_workbook(content, name, expected, options.sheet), expected, options)
+    if isinstance(content, bytes) and content.startswith((b"PAR1\x15", b"PAR1\x19")):
+        from core.tables.parquet import read_parquet
+
+        return _from_frame(read_parquet(content, name), name, expected, options)
     text, notes = decode(content, name, options.encoding)
     del content
-    grid = replace(read_delimited(text, name, expected, options), notes=notes)
+    if is_json(text):
+        return read_records(text, name, options, notes)
+    grid = None if options.delimiter not in (None, " ") else read_aligned(text, name)
+    grid = replace(grid or read_delimited(text, name, expected, options), notes=notes)
+    is_open = text[-1:] not in "\r\n" and bool(text[-200:].splitlines()[-1].strip())
     del text
-    return lay_out(grid, expected, options)
+    return replace(lay_out(grid, expected, options), ends_in_mid_line=is_open)
 
 
 def _from_frame(frame: pd.DataFrame, name: str, expected: set[str], options: ReadOptions) -> Table:

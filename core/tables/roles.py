@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
 from typing import NamedTuple, TypeAlias
 
 import pandas as pd
@@ -45,7 +44,9 @@ def open_table(
     if isinstance(reading, ReadOptions):
         _check_options(reading, roles)
     usual = [header for role in roles.values() for header in role.headers]
-    return read_table(source, reading, expect=[*usual, *map(str, columns.values())], name=name)
+    units = [role.units for role in roles.values() if role.units]
+    expect = [*usual, *map(str, columns.values())]
+    return read_table(source, reading, expect=expect, units=units, name=name)
 
 
 def _check_options(reading: ReadOptions, roles: Roles) -> None:
@@ -62,22 +63,18 @@ def _check_options(reading: ReadOptions, roles: Roles) -> None:
 
 def with_units(table: Table, roles: Roles, found: Mapping[str, int]) -> Table:
     """The table with the units that the user gave for roles, which no header may contradict."""
-    given = dict(table.units)
     for role, unit in (table.options.units or {}).items():
         units = roles[role].units
         if role not in found or units is None:
             raise InputError(f"units: {table.name} has no column in use for the {role}")
         own = split_unit(table.headers[found[role]], units)[1]
-        is_same = units.scale(own) == units.scale(unit) and units.kind(own) in (
-            "",
-            units.kind(unit),
-        )
-        if units.scale(own) and not is_same:
+        if own != unit and not units.scale(own):
+            table = table.with_unit(found[role], unit)
+        elif units.scale(own) != units.scale(unit) or units.kind(own) not in ("", units.kind(unit)):
             raise InputError(
                 f"{table.place(column=found[role])}: the header says {own}, but units says {unit}"
             )
-        given[found[role]] = unit
-    return replace(table, units=given)
+    return table
 
 
 def find_named(table: Table, role: Role, header: str) -> int | None:

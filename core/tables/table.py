@@ -39,8 +39,6 @@ class Table:
     faults: Mapping[int, str] = field(default_factory=dict)
     #: Guesses that the user should hear of.
     notes: tuple[str, ...] = ()
-    #: The unit of a column's bare numbers, where it is known from elsewhere than the header.
-    units: Mapping[int, str] = field(default_factory=dict)
     #: Whether the last row is a line of text with no end, as when its writer was stopped.
     ends_in_mid_line: bool = False
 
@@ -93,10 +91,6 @@ class Table:
         stems = [key(split_unit(other, None)[0]) for other in self.headers]
         return split_unit(header, None)[0] if brief and stems.count(stems[column]) == 1 else header
 
-    def unit(self, column: int, units: Units | None) -> str:
-        """The unit of a column's bare numbers, or ``""``."""
-        return self.units.get(column) or split_unit(self.headers[column], units)[1]
-
     def listing(self, likely: Sequence[int] = ()) -> str:
         """A sentence that lists the headers, the `likely` ones first."""
         if not self.headers:
@@ -127,6 +121,12 @@ class Table:
         frame = self.frame.copy(deep=False)
         frame[frame.columns[column]] = cells
         return replace(self, frame=frame)
+
+    def with_unit(self, column: int, unit: str) -> "Table":
+        """The table with a unit at the end of a header, where a result will carry it too."""
+        headers = list(self.headers)
+        headers[column] += f" ({unit})"
+        return replace(self, headers=tuple(headers))
 
     def place(self, row: int | None = None, column: int | None = None) -> str:
         """Such as ``jobs.csv, line 7, column "heat"``."""

@@ -25,12 +25,16 @@ _OTHER_FORMATS = {
     b"PK\x03\x04": "a zip archive or a workbook, not text",
     b"\xd0\xcf\x11\xe0": "an .xls or password-protected workbook; save it as plain .xlsx or CSV",
     b"%PDF-": "a PDF document, not text",
-    b"PAR1\x15": "a Parquet file; load it with pandas and pass the DataFrame",
+    b"PAR1\x15": "a Parquet file, not text",
 }
 _CODE_PAGES = [
     *("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp874"),
     *("cp932", "gb18030", "cp949", "cp950", "euc_jp", "koi8_r", "cp866", "cp850", "mac_roman"),
 ]
+#: Zero bytes beside a line's end, which a logger has reserved or a crash has left.
+_PADDING = re.compile(rb"(?<!\0)\0++(?=[\r\n]|\Z)|(?<=\n)\0++")
+#: A one-byte degree sign, which some programs put into a file that is otherwise UTF-8.
+_LONE_DEGREE = re.compile(rb"(?<![\x80-\xff])\xb0(?=[CF]\b)")
 _FOREIGN_WORD = re.compile(rb"[A-Za-z]{0,20}[\x80-\xff][A-Za-z\x80-\xff]{0,40}")
 # What other code pages look like when read as Windows-1252.
 _GARBLED = re.compile(
@@ -76,12 +80,17 @@ def decode(content: bytes | str, name: str, encoding: str | None) -> tuple[str, 
             if content.startswith(signature):
                 raise InputError(f"{name}: this is {what}")
         known = _marked(content) or encoding or _unmarked_utf16(content)
+        if b"\0" in content and "a\n".encode(known or "utf-8").endswith(b"a\n"):
+            content, notes = _without_padding(content, name)
+        if known == "utf-8" or (not known and b"\xb0" in content and _mostly_utf8(content)):
+            content = _LONE_DEGREE.sub("°".encode(), content)
         try:
             text = content.decode(known or "utf-8")
         except UnicodeError as error:
             if known or b"\0" in content or _mostly_utf8(content):
                 raise _undecodable(content, name, known or "utf-8", error) from None
-            text, notes = _decode_legacy(content, name)
+            text, guessed = _decode_legacy(content, name)
+            notes += guessed
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError(
@@ -96,6 +105,11 @@ def decode(content: bytes | str, name: str, encoding: str | None) -> tuple[str, 
             f"{name}, line {line}: {text[error.start]!a} is not a character. Save the file as UTF-8"
         ) from None
     return text.lstrip("\ufeff").removesuffix("\x1a"), notes
+
+
+def _without_padding(content: bytes, name: str) -> tuple[bytes, tuple[str, ...]]:
+    rest = _PADDING.sub(b"", content)
+    return rest, (f"{name}: passed over {len(content) - len(rest):,} zero bytes of padding.",)
 
 
 def _marked(content: bytes) -> str | None:

@@ -1,8 +1,12 @@
 """Units, as they are written in headers and cells."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
+
+#: What becomes of a degree sign that passes through the wrong encoding, or a keyboard without one.
+_GARBLED_DEGREE = re.compile(r"(?:Ã\u201aÂ°|Â°|ï¿½|\ufffd{1,2}|[?ø¡░'*])(?=[CF]\b)")
 
 
 @dataclass(frozen=True)
@@ -41,8 +45,17 @@ class Units:
         return self.kinds.get(_tidy(unit).lower(), "")
 
 
+def with_degree_sign(text: str) -> str:
+    """Mend a garbled one.
+
+    >>> with_degree_sign("CPU [Â°C]"), with_degree_sign("40.0'C")
+    ('CPU [°C]', '40.0°C')
+    """
+    return _GARBLED_DEGREE.sub("°", text)
+
+
 def _tidy(unit: str) -> str:
-    return "".join(unit.split()).removesuffix(".")
+    return "".join(with_degree_sign(unit).split()).removesuffix(".")
 
 
 #: What may stand for a unit of time, to say what ``01:30`` means.

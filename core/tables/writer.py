@@ -1,4 +1,4 @@
-"""Writes tables as CSV, JSON or xlsx, a chunk at a time."""
+"""Writes tables as CSV, JSON, Parquet or xlsx, a chunk at a time."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
@@ -21,7 +21,7 @@ _ROWS = 100_000
 def write_table(chunks: Chunks, output: Target | IO[str]) -> None:
     """Write to an open stream as CSV, or replace a file in the format that its name ends in.
 
-    That is a workbook for ``.xlsx``, tabs for ``.tsv``, and otherwise CSV.
+    That is a workbook for ``.xlsx``, Parquet for ``.parquet``, tabs for ``.tsv``, and else CSV.
     """
     if hasattr(output, "writelines"):
         output.writelines(csv_pieces(chunks))
@@ -32,6 +32,11 @@ def write_table(chunks: Chunks, output: Target | IO[str]) -> None:
 
         with replacing(output) as file:
             write_workbook(frames(chunks), file, str(output))
+    elif suffix == ".parquet":
+        from core.tables.parquet import write_parquet
+
+        with replacing(output) as file:
+            write_parquet(frames(chunks), file, str(output))
     else:
         write_text(csv_pieces(chunks, "\t" if suffix == ".tsv" else ","), output)
 

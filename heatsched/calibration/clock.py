@@ -13,7 +13,7 @@ from core.tables import Parsed, Table, quote
 from core.tables.clocks import Moment, moment_from_text, time_from_object
 from core.tables.exact import CellError
 from core.tables.floats import Measured, Series, clock_readings
-from core.tables.headers import key
+from core.tables.headers import key, split_unit
 from core.tables.options import option
 from core.tables.parsers import exact_time
 from core.tables.roles import mapping
@@ -53,7 +53,7 @@ def read_clock(table: Table, roles: Mapping[str, int], notes: list[str]) -> Meas
         return clock._replace(values=clock.values - 3600 * (summer - summer[0]))
     clock = clock_readings(table, column, roles.values())
     known = clock.values[~np.isnan(clock.values)]
-    if clock.origin or table.unit(column, SECONDS) or len(known) < 2:
+    if clock.origin or split_unit(table.headers[column], SECONDS)[1] or len(known) < 2:
         return clock
     if table.headerless:
         _require_steady(table, column, known)

@@ -18,7 +18,9 @@ ROLES = {
         (".*(time|elapsed|sec).*",),
     ),
     "temperature": Role(
-        ("temperature", "temp"), DEGREES, ("cpupackage|.*tctl.*", ".*(temp|celsius|degrees).*")
+        ("temperature", "temp"),
+        DEGREES,
+        ("cpupackage|.*tctl.*", ".*(temp(?!ower)|celsius|degrees).*"),
     ),
     "power": Role(("power", "power draw", "pwr", "watts"), WATTS, (".*(power|watt).*",)),
     "room": Role(("room", "room temperature", "room temp"), DEGREES),
@@ -40,6 +42,8 @@ def find_columns(table: Table, columns: Mapping[str, str]) -> tuple[dict[str, in
     for role in (role for role in needed if role not in found):
         likely = _likely(table, role, found)
         free = [at for at in range(len(table.headers)) if at not in found.values()]
+        if len(likely) > 1:  # A logger may have a column for a sensor that is not there.
+            likely = [at for at in likely if _has_digits(table, at)] or likely
         if len(likely) == 1:
             found[role] = likely[0]
         elif len(table.headers) == len(needed):  # Time comes first, unless the headers say.
@@ -82,9 +86,9 @@ def _likely(table: Table, role: str, taken: Mapping[str, int]) -> list[int]:
         )
 
     def is_other(column: int) -> bool:
-        """Such as ``Power [%]``, or ``Power Limit [W]``."""
+        """Such as ``Critical Temperature [Yes/No]``, or ``Power Limit [W]``."""
         unit = split_unit(table.headers[column], units)[1]
-        foreign = role == "power" and unit and not units.scale(unit)
+        foreign = role != "time" and unit and not units.scale(unit)
         return bool(foreign or _SETTINGS.search(key(table.headers[column])))
 
     named = candidates(table, ROLES[role], taken.values())
@@ -92,6 +96,10 @@ def _likely(table: Table, role: str, taken: Mapping[str, int]) -> list[int]:
     if not (role == "time" and named):
         named += filter(has_unit, rest)
     return [at for at in named if not is_other(at)]
+
+
+def _has_digits(table: Table, column: int) -> bool:
+    return any(re.search(r"\d", str(cell)) for cell in table.series(column))
 
 
 def _power_among(table: Table, likely: list[int], found: Mapping[str, int]) -> list[int]:

@@ -17,6 +17,7 @@ from heatsched.calibration.clock import read_clock
 from heatsched.calibration.columns import ROLES, find_columns
 from heatsched.calibration.devices import refuse_mixed_devices
 from heatsched.calibration.log import FEWEST_READINGS, Log, joined
+from heatsched.jobs.energy import refuse_energy_as_power
 from heatsched.jobs.units import DEGREES, WATTS
 
 Logs: TypeAlias = Source | pd.DataFrame | Sequence[Source | pd.DataFrame]
@@ -99,6 +100,8 @@ def _measure(
             continue
         place = table.place(column=roles[role])
         try:
+            if role == "power":
+                refuse_energy_as_power(table, roles[role], "Log the power in watts")
             column = measurements(table, roles[role], units, roles.values())
             if np.isnan(column.values).all():
                 raise InputError(f"{place}: there is no reading of the {role}")
@@ -121,8 +124,8 @@ def _without_cut_line(table: Table) -> Table:
     """A logger that is stopped in mid-line leaves ``4`` for ``40``."""
     if not table.ends_in_mid_line or len(table) < 2:
         return table
-    above, last = ([*filter(None, row)] for row in table.frame.iloc[-2:].to_numpy().tolist())
-    if len(last) >= len(above) and len(last[-1]) >= len("".join(above[-1:])):
+    above, last = ([*map(str, filter(None, row))] for row in table.frame[-2:].to_numpy().tolist())
+    if len(last) >= len(above) and len("".join(last[-1:])) >= len("".join(above[-1:])):
         return table
     note = f"{table.place(len(table) - 1)}: the last line looks cut off, and was passed over."
     return table.take(np.arange(len(table) - 1), note)

@@ -1,13 +1,15 @@
 """The columns of a plan table."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 
 from core.tables import ReadOptions, Source, Table, quote
-from core.tables.roles import Role, assign, find_named, missing, open_table
+from core.tables.roles import Role, assign, find_named, missing, open_table, with_units
 from core.tables.units import SECONDS
 from heatsched.jobs.columns import ROLES as JOB_ROLES
+from heatsched.jobs.energy import refuse_energy_as_power
 
 ROLES = {
     "start": Role(("start", "start time"), SECONDS),
@@ -23,7 +25,7 @@ def open_plan(
 ) -> tuple[Table, dict[str, int]]:
     """The table, and the column of each role. The `columns` given to `schedule` will do."""
     table = open_table(plan, ROLES, columns, reading, "plan")
-    unwanted = ("weight", "power") if "heat" in columns else ("weight",)
+    unwanted = ("weight", "energy", *["power"] * ("heat" in columns))
     if table.headers[: len(_OUR_HEADERS)] == _OUR_HEADERS:
         renamed = {role: _in_our_plan(table, role, str(columns[role])) for role in columns}
         columns = {role: header for role, header in renamed.items() if header}
@@ -31,7 +33,12 @@ def open_plan(
     for needed in (["start"], ["heat", "power"]):
         if roles.keys().isdisjoint(needed):
             raise missing(table, f"there is no column {' or '.join(map(quote, needed))}", needed[0])
-    return table, roles
+    roles.pop("energy", None)  # A plan has the heat that came of it.
+    units = {role: unit for role, unit in (table.options.units or {}).items() if role in roles}
+    table = replace(table, options=replace(table.options, units=units))
+    if "power" in roles and "power" not in units:
+        refuse_energy_as_power(table, roles["power"], "Give the plan a column of power or heat")
+    return with_units(table, ROLES, roles), roles
 
 
 def _in_our_plan(table: Table, role: str, header: str) -> str | None:

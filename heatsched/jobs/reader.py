@@ -31,10 +31,13 @@ from core.tables.collector import collector_paused
 from core.tables.exact import CellError
 from core.tables.headers import key, split_unit
 from core.tables.parsers import as_length, exact_time, first_moment, from_zero
-from core.tables.roles import open_table
+from core.tables.roles import mapping, open_table, with_units
 from heatsched.jobs.columns import ROLES, assign_roles, unused_hints
 from heatsched.jobs.data import Jobs
+from heatsched.jobs.dialects import recognise, translated, usual_roles
+from heatsched.jobs.energy import mean_power, refuse_energy_as_power
 from heatsched.jobs.modes import mode_cells, with_modes
+from heatsched.jobs.notes import on_bare_times, on_energy, on_heat
 from heatsched.jobs.units import DEGREES, WATTS
 
 _PLAN_COLUMNS = ("job", "machine", "start", "end", "heat", "temperature")
@@ -56,11 +59,13 @@ def read_jobs(
     modes: str | None = None,
     columns: Mapping[str, str] | None = None,
     reading: ReadOptions | None = None,
+    slot: object = None,
 ) -> Jobs:
     r"""Read and validate a job table.
 
     A blank heat, power, count, duration or weight is bad, and a blank release or deadline means
     none. If releases are timestamps, the earliest is time 0, and an earlier deadline is negative.
+    `slot` is as the user wrote it, and serves only to tell them how bare times are read.
 
     Examples
     --------
@@ -69,26 +74,28 @@ def read_jobs(
     ('007', Fraction(50, 1), Fraction(90, 1))
     """
     columns = {} if columns is None else columns
-    table = open_table(jobs, ROLES, columns, reading, "jobs")
-    roles = assign_roles(table, columns, by_power=degrees_per_watt is not None)
+    table, roles = _open(jobs, columns, reading, by_power=degrees_per_watt is not None)
     beside = [column for role, column in roles.items() if role != "job"]
 
-    if "power" not in roles:
+    duration: Parsed[Fraction | None] = Parsed.constant(None, len(table))
+    if "duration" in roles:
+        duration = times(table, roles["duration"], beside=beside).then(filled).then(as_length)
+    if "heat" in roles:
         load = numbers(
             table, roles["heat"], units=DEGREES, minimum=min(ambient, Fraction(0)), beside=beside
         )
     elif degrees_per_watt is None:
         raise InputError(
-            f"{table.place(column=roles['power'])}: to turn power into heat, set degrees_per_watt "
-            "(--degrees-per-watt), the lasting rise in temperature that one watt causes"
+            f"{table.place(column=roles.get('power', roles.get('energy')))}: to turn power into "
+            "heat, set degrees_per_watt (--degrees-per-watt), the lasting rise in temperature "
+            "that one watt causes"
         )
-    else:
+    elif "power" in roles:
         load = numbers(table, roles["power"], units=WATTS, minimum=0, beside=beside)
+    else:
+        load = mean_power(table, roles["energy"], duration, beside)
     count = integers(table, roles.get("count"), minimum=0, absent=1, beside=beside)
     weight = numbers(table, roles.get("weight"), minimum=0, absent=1, beside=beside)
-    duration: Parsed[Fraction | None] = Parsed.constant(None, len(table))
-    if "duration" in roles:
-        duration = times(table, roles["duration"], beside=beside).then(filled).then(as_length)
     release, deadline = _windows(table, roles, beside)
 
     table = _with_total_marked(table, roles.get("job"), load, count, duration)
@@ -96,7 +103,7 @@ def read_jobs(
     rows = accept(table, load, count, weight, duration, release, deadline, *[mode] if mode else [])
 
     heat = rows.of(load)
-    power = heat if "power" in roles else None
+    power = None if "heat" in roles else heat
     if power is not None and degrees_per_watt is not None:
         heat = _heats(power, ambient - degrees_per_watt * idle_power, degrees_per_watt)
     releases, deadlines = rows.of(release), rows.of(deadline)
@@ -120,7 +127,13 @@ def read_jobs(
         most_power=max(power.values, default=None) if power else None,
         origin=origin.timestamp() if origin else None,
         skipped=rows.skipped,
-        notes=(*table.notes, *_notes(table, roles, load.unit, degrees_per_watt)),
+        notes=(
+            *table.notes,
+            *unused_hints(table, roles),
+            *on_heat(roles, load.unit, degrees_per_watt),
+            *on_energy(table, roles, columns, power),
+            *on_bare_times(table, roles, slot),
+        ),
     )
     return found if mode is None else with_modes(found, table, rows, mode)
 
@@ -153,6 +166,25 @@ def read_time(
     if time < 0:
         raise InputError(f"{place}: {quote(value)} is negative")
     return time
+
+
+def _open(
+    jobs: Source | pd.DataFrame,
+    columns: Mapping[str, str],
+    reading: ReadOptions | None,
+    *,
+    by_power: bool,
+) -> tuple[Table, dict[str, int]]:
+    """The table with a row for each job and all units in its headers, and each role's column."""
+    table = open_table(jobs, ROLES, columns, reading, "jobs")
+    dialect = recognise(table)
+    roles = assign_roles(table, columns, by_power, usual_roles(table, dialect))
+    if "power" in roles and "power" not in (table.options.units or {}):
+        advice = mapping("energy", table.label(roles["power"]))
+        refuse_energy_as_power(table, roles["power"], f"Set {advice} instead")
+    if dialect:
+        table = translated(table, dialect, roles)
+    return with_units(table, ROLES, roles), roles
 
 
 def _windows(
@@ -249,7 +281,8 @@ def _extra(
 ) -> pd.DataFrame:
     """The columns that a plan carries along, under names that clash with none of its own."""
     role_at = {column: role for role, column in roles.items() if role in parsed}
-    spent = {column for column in roles.values() if column not in role_at}
+    spent = {column for role, column in roles.items() if role not in (*parsed, "energy")}
+    spent -= set(role_at)
     extra: dict[str, pd.Series[Any]] = {}
     for column, header in enumerate(table.headers):
         if column in spent:
@@ -265,16 +298,3 @@ def _extra(
             table, column, rows, *(parsed[role], ROLES[role].units) if role else ()
         )
     return pd.DataFrame(extra, index=pd.RangeIndex(len(rows.kept)))
-
-
-def _notes(
-    table: Table, roles: Mapping[str, int], scale: str, degrees_per_watt: Fraction | None
-) -> list[str]:
-    notes = unused_hints(table, roles)
-    if scale not in ("", "°C"):
-        notes.append(
-            f"The heats are in {scale}, so the limit and ambient are taken in {scale} too."
-        )
-    if degrees_per_watt is not None and "power" not in roles:
-        notes.append("The table gives heat, not power, so degrees_per_watt has no effect.")
-    return notes

@@ -114,9 +114,10 @@ def test_a_heat_may_be_below_ambient_or_negative_but_not_both():
         read("heat\n-15", ambient=Fraction(-10))
 
 
-def test_a_row_of_units_is_never_skipped():
+def test_a_row_of_units_is_read_below_the_header_and_never_skipped_elsewhere():
+    assert read("job,power\n,kW\na,2", **WATTS).heat[0] == 630
     with pytest.raises(InputError, match='"kW" is only a unit'):
-        read("job,power\n,kW\na,2", reading=ReadOptions(skip_bad_rows=True), **WATTS)
+        read("job,power\nb,1\n,kW\na,2", reading=ReadOptions(skip_bad_rows=True), **WATTS)
 
 
 def test_a_line_of_totals_is_not_a_job():

@@ -3,7 +3,6 @@
 import json
 from pathlib import Path
 
-import pandas as pd
 import pytest
 from typer.testing import CliRunner
 
@@ -36,7 +35,7 @@ def test_every_name_argument_and_flag_is_kept(recorded):
 @pytest.mark.parametrize("name", ["plan.csv", "plan.tsv", "plan.xlsx", "plan.json"])
 def test_a_stored_plan_opens_whole(name):
     stored = json.loads((FIRST / "plan.json").read_text("utf-8"))
-    plan = pd.DataFrame(stored["rows"]) if name == "plan.json" else FIRST / name
+    plan = FIRST / name
     verdict = heatsched.check(plan, 70, **MACHINE)
     assert (verdict.status, verdict.makespan) == ("feasible", stored["makespan"])
     assert verdict.peak == pytest.approx(stored["peak"])

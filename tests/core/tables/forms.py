@@ -3,7 +3,10 @@
 import io
 import zipfile
 
+import numpy as np
 import openpyxl
+import pyarrow as pa
+import pyarrow.parquet as pq
 
 from core.tables import ReadOptions, accept, numbers, read_table, times
 
@@ -56,4 +59,11 @@ def with_sheet(content, edit, shared=b""):
         for name in (name for name in old.namelist() if "sharedStrings" not in name):
             part = old.read(name)
             new.writestr(name, edit(part) if name.endswith("sheet1.xml") else part)
+    return file.getvalue()
+
+
+def repeated_in_parquet(text, rows):
+    file = io.BytesIO()
+    cells = pa.DictionaryArray.from_arrays(np.zeros(rows, np.int8), [text])
+    pq.write_table(pa.table({"value": cells}), file, dictionary_pagesize_limit=2**30)
     return file.getvalue()

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 from core import InputError
 from core.tables import accept, numbers, read_table, read_text, times
-from tests.core.tables.forms import column, table, values, with_sheet, workbook
+from tests.core.tables.forms import column, repeated_in_parquet, table, values, with_sheet, workbook
 
 BAD = 'name,value\n"two\nlines",1\n\nb,\nc,hot\nd,inf\ne,-1\nf,1,5\ng,2\n'
 BOOK = workbook(S=[["name", "value"], ["a", 1.5], ["b", 2]])
@@ -149,7 +149,7 @@ UNDER_A_CAP = """
 import resource, sys
 from core import InputError
 from core.tables import accept, numbers, read_table
-import core.tables.workbook
+import core.tables.parquet, core.tables.workbook
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
 resource.setrlimit(resource.RLIMIT_AS, (used + 2**30,) * 2)
 resource.setrlimit(resource.RLIMIT_CPU, (30, 30))
@@ -173,6 +173,10 @@ def test_limits_are_enforced_under_a_cap_on_memory_and_time(tmp_path):
         b"value\n" + b"9" * 1_000_000: "too long",
         b'value\n"' + b"9\n" * 1_000_000: "never closed",
         gzip.compress(b"1" * 2**20) * 2000: "unpacked: the file is over 256 MiB",
+        b"[" + b"{}," * 11_000_000: "20,000,000 values",
+        b'{"a":' * 100_000: "cannot be read",
+        repeated_in_parquet("a" * 2**20, 1000): "unpacks to",
+        repeated_in_parquet("a", 5_000_001): "5,000,000 rows",
         b"1," * 10_000_000: "too long",
         b"1\n" * 6_000_000: "5,000,000 rows",
         b"a," * 20_000: "16,384 columns",
