@@ -16,7 +16,7 @@ from heatsched.model.problem import NEVER, Problem
 from heatsched.solve import bounds
 from heatsched.solve.incumbent import Incumbent
 
-_PRICINGS = 3  # Each uses the rate at which the plan before it shed heat. More rarely gain.
+_PRICINGS = 3  # Each uses the rate at which the plan before it shed heat.
 _HEAT_CAPS = (102, 105, 110, 120)  # In percent of the limit.
 
 
@@ -127,8 +127,8 @@ def _likely_choices(incumbent: Incumbent) -> Iterator[Mapping[int, int]]:
             break
         heat = sum(n * kinds[k].slots * kinds[k].heat for k, n in copies.items())
         rate = min(limit, max(1, heat // (int(incumbent.cutoff) * problem.machines)))
-    # Long runs of a very hot mode need far more cooling than the price accounts for.
-    for percent in _HEAT_CAPS if limit > 0 and max(problem.opening_slots) > 1 else ():
+    # A very hot mode keeps the machine well below the limit, which the price does not account for.
+    for percent in _HEAT_CAPS if limit > 0 else ():
         cap = limit * percent // 100
         capped = (sorted(c, key=lambda k: kinds[k].heat) for c in problem.choices)
         hot = {k for _, *others in capped for k in others if kinds[k].heat > cap}

@@ -12,6 +12,7 @@ from heatsched.model.verify import moves_cleanly
 from heatsched.solve.exhaustive import fewest_pauses
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.joining import joined, spelled
+from heatsched.solve.modes import useful_modes
 
 STRICTER = "stricter"
 _MOST_PIECES_SEARCHED = 40
@@ -25,7 +26,7 @@ def solve_stricter(solve: Callable[[Incumbent], object], incumbent: Incumbent) -
     """
     problem, most = incumbent.problem, incumbent.problem.max_open
     if most == 1:
-        problem, purpose = replace(problem, preemptive=False), "no pauses"
+        problem, purpose = useful_modes(replace(problem, preemptive=False)), "no pauses"
     else:
         problem = replace(problem, max_open=1 if most == 2 else 2)
         purpose = f"{problem.max_open} open"
