@@ -65,26 +65,29 @@ def try_choices(solve: Callable[[Incumbent], object], incumbent: Incumbent) -> N
     for copies in _likely_choices(incumbent):
         if copies not in tried:
             tried.append(copies)
-            solve_choice(solve, incumbent, copies, quick=True)
+            _solve_choice(solve, incumbent, copies, quick=True)
         if incumbent.finished:
             return
         incumbent.clock.check()
 
 
-def solve_choice(
+def solve_present(solve: Callable[[Incumbent], object], incumbent: Incumbent) -> None:
+    """Keep the best plan's modes, so that the methods which cannot choose any may improve it."""
+    _solve_choice(solve, incumbent, present_choice(incumbent), quick=False)
+
+
+def _solve_choice(
     solve: Callable[[Incumbent], object],
     incumbent: Incumbent,
     copies: Mapping[int, int],
     *,
     quick: bool,
-) -> Incumbent:
-    """Solve with so many `copies` in each mode, and offer the plan."""
+) -> None:
     fixed = incumbent.related(incumbent.problem.with_copies(copies), "fixed modes")
     fixed.may_drop, fixed.quick, fixed.enough = incumbent.may_drop, quick, incumbent.bound
     solve(fixed)
     if fixed.best:
         incumbent.offer(fixed.best.lanes)
-    return fixed
 
 
 def present_choice(incumbent: Incumbent) -> Counter[int]:

@@ -14,7 +14,8 @@ from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.joining import joined, spelled
 from heatsched.solve.modes import useful_modes
 
-STRICTER = "stricter"
+#: Names of methods in the portfolio.
+POTENTIAL, STRICTER = "potential", "stricter"
 _MOST_PIECES_SEARCHED = 40
 _MOST_PIECES_JOINED = 5000
 
@@ -34,6 +35,8 @@ def solve_stricter(solve: Callable[[Incumbent], object], incumbent: Incumbent) -
         problem, purpose, may_drop=incumbent.may_drop, bound=incumbent.bound
     )
     stricter.worst, stricter.enough = min(incumbent.worst, incumbent.cutoff), incumbent.enough
+    if problem.preemptive:  # The potential ignores these limits, so it has no more to give.
+        stricter.tried |= incumbent.tried & {POTENTIAL}
     solve(stricter)
     if stricter.best:
         lanes = stricter.best.lanes if problem.preemptive else _in_slots(stricter.best)

@@ -10,6 +10,7 @@ import time
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
+from enum import Flag
 from functools import partial
 from typing import NamedTuple
 
@@ -23,7 +24,7 @@ from heatsched.solve.few_open import keep_few_open
 from heatsched.solve.greedy import follow_rule, has_few_pieces
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.local_search import improve_orders
-from heatsched.solve.pauses import STRICTER, solve_stricter
+from heatsched.solve.pauses import POTENTIAL, STRICTER, solve_stricter
 from heatsched.solve.shares import plan_shares
 
 #: Past so many kinds, methods that visit each one take longer than the quality they add is worth.
@@ -32,9 +33,14 @@ _MOST_KINDS = 50_000
 _GRACE = 0.6
 #: About a second of work. With less, proofs for decimal heats are given up too soon.
 _PATIENCE = 1_000_000
-MODES, LIMITS = "modes", "limits"
 
 _log = logging.getLogger(__name__)
+
+
+class Heeds(Flag):
+    """What a method can deal with, beyond jobs of one mode that may pause freely or not at all."""
+
+    NEITHER, MODES, LIMITS = 0, 1, 2
 
 
 class Method(NamedTuple):
@@ -42,8 +48,6 @@ class Method(NamedTuple):
 
     Attributes
     ----------
-    heeds
-        Which of `MODES` and `LIMITS` (on pauses) it can deal with.
     share
         Of the time that is left.
     grace
@@ -56,10 +60,17 @@ class Method(NamedTuple):
     name: str
     run: Callable[[Incumbent], object]
     applies: Callable[[Incumbent], object]
-    heeds: str = ""
+    heeds: Heeds = Heeds.NEITHER
     share: float = 1
     grace: float = 0
     patience: float = 0
+
+    def suits(self, incumbent: Incumbent) -> bool:
+        problem = incumbent.problem
+        needs = Heeds.MODES if problem.choices else Heeds.NEITHER
+        needs |= Heeds.LIMITS if problem.limits_pauses else Heeds.NEITHER
+        is_able = needs in self.heeds and (self.grace or not incumbent.quick)
+        return bool(is_able and self.applies(incumbent))
 
 
 def run(incumbent: Incumbent) -> Incumbent:
@@ -74,16 +85,12 @@ def run(incumbent: Incumbent) -> Incumbent:
 def _try_each(methods: Iterable[Method], incumbent: Incumbent) -> bool:
     """Returns whether any ran."""
     clock, problem, has_run = incumbent.clock, incumbent.problem, False
-    needs = [MODES] * bool(problem.choices) + [LIMITS] * problem.limits_pauses
     for method in methods:
         if incumbent.finished or (incumbent.best and len(problem.present) > _MOST_KINDS):
             break
         allowed = clock.share(method.share).extended(0 if incumbent.best else method.grace)
         patience = Patience(method.patience * incumbent.effort) if method.patience else None
-        is_able = all(need in method.heeds for need in needs) and (
-            method.grace or not incumbent.quick
-        )
-        if is_able and not allowed.expired and method.applies(incumbent):
+        if not allowed.expired and method.suits(incumbent):
             incumbent.clock, has_run = replace(allowed, patience=patience), True
             _logged(method, incumbent)
     incumbent.clock = clock
@@ -106,25 +113,44 @@ def _rule(rule: dispatch.Rule, applies: Callable[[Incumbent], object]) -> Method
     return Method(f"{name} first", partial(follow_rule, rule), applies, grace=_GRACE)
 
 
-def _is_vast(at: Incumbent) -> bool:
-    is_plain = not (at.may_drop or at.problem.has_windows or at.problem.may_migrate)
-    return len(at.problem.present) > _MOST_KINDS and is_plain
+def _always(_: Incumbent) -> bool:
+    return True
+
+
+def _has_modes(at: Incumbent) -> bool:
+    return bool(at.problem.choices)
+
+
+def _may_pause(at: Incumbent) -> bool:
+    return at.problem.may_pause
 
 
 def _has_deadlines(at: Incumbent) -> bool:
     return at.problem.has_deadlines
 
 
+def _is_vast(at: Incumbent) -> bool:
+    is_plain = not (at.may_drop or at.problem.has_windows or at.problem.may_migrate)
+    return len(at.problem.present) > _MOST_KINDS and is_plain
+
+
 def _has_uneven_jobs_to_share(at: Incumbent) -> bool:
-    problem = at.problem
-    return (
-        problem.machines > 1 and has_few_pieces(problem) and any(k.slots > 1 for k in problem.kinds)
-    )
+    is_uneven = any(kind.slots > 1 for kind in at.problem.kinds)
+    return at.problem.machines > 1 and has_few_pieces(at.problem) and is_uneven
+
+
+def _is_tiny(at: Incumbent) -> bool:
+    return at.problem.most_pieces <= 8 and not is_exact(at.problem)
+
+
+def _is_small(at: Incumbent) -> bool:
+    return at.problem.most_pieces <= 60 * min(at.effort, 4)
 
 
 def _has_no_small_grid(at: Incumbent) -> bool:
     is_rough = len(at.problem.present) > 40 or at.problem.thermal.decay is not None
-    return is_rough and not is_exact(at.problem) and potential.applies(at)
+    is_new = POTENTIAL not in at.tried
+    return is_rough and is_new and not is_exact(at.problem) and potential.applies(at)
 
 
 def _is_a_short_order(at: Incumbent) -> bool:
@@ -133,78 +159,40 @@ def _is_a_short_order(at: Incumbent) -> bool:
     return bool(is_order and at.best and at.best.pieces.total() <= 2000 and problem.thermal.limit)
 
 
-def _solve_present_choice(incumbent: Incumbent) -> None:
-    modes.solve_choice(run, incumbent, modes.present_choice(incumbent), quick=False)
+def _has_pauses_to_share(at: Incumbent) -> bool:
+    return at.problem.may_migrate and at.problem.machines <= 64 and at.gap > 0.001 / at.effort
 
 
-_BOTH, _ALL_WORK = f"{MODES}, {LIMITS}", math.inf
+def _has_modes_and_more(at: Incumbent) -> bool:
+    return _has_modes(at) and (at.problem.has_windows or at.problem.may_migrate)
+
+
+def _suits_the_census(at: Incumbent) -> bool:
+    """Its plans heed no limit on pauses, so under one it is worth only a quick bound."""
+    problem = at.problem
+    return len(problem.present) <= _MOST_KINDS and (is_exact(problem) or not problem.limits_pauses)
+
+
+_MODES, _LIMITS, _BOTH = Heeds.MODES, Heeds.LIMITS, Heeds.MODES | Heeds.LIMITS
+_ENDS = math.inf  # The patience of a search that has a budget of its own.
 METHODS = (
     Method("buckets", partial(solve_bucketed, run), _is_vast, grace=_GRACE),
-    Method("balance", modes.bound_by_balance, lambda at: True, _BOTH, grace=math.inf),
-    Method(
-        "priced modes",
-        partial(modes.try_choices, run),
-        lambda at: at.problem.choices,
-        _BOTH,
-        grace=_GRACE,
-    ),
-    Method("few open", keep_few_open, lambda at: at.problem.limits_pauses, LIMITS, grace=_GRACE),
-    _rule(dispatch.HOTTEST, lambda at: True),
+    Method("balance", modes.bound_by_balance, _always, _BOTH, grace=math.inf),
+    Method("priced modes", partial(modes.try_choices, run), _has_modes, _BOTH, grace=_GRACE),
+    Method("few open", keep_few_open, lambda at: at.problem.limits_pauses, _LIMITS, grace=_GRACE),
+    _rule(dispatch.HOTTEST, _always),
     _rule(dispatch.earliest_deadline, _has_deadlines),
     _rule(dispatch.earliest_deadline_hottest, _has_deadlines),
     _rule(dispatch.coolest, _has_deadlines),
     _rule(dispatch.heaviest, lambda at: at.may_drop),
     _rule(dispatch.longest, _has_uneven_jobs_to_share),
-    Method(
-        "tiny exhaustive",
-        search_all,
-        lambda at: at.problem.most_pieces <= 8 and not is_exact(at.problem),
-        _BOTH,
-        share=0.5,
-    ),
-    Method("beam", search_beam, lambda at: at.problem.has_windows, patience=_ALL_WORK),
-    Method("potential", potential.bound_by_potential, _has_no_small_grid, _BOTH, share=0.5),
-    Method("local search", improve_orders, _is_a_short_order, MODES, share=0.7, patience=_ALL_WORK),
-    Method(
-        "shares",
-        partial(plan_shares, run),
-        lambda at: (
-            at.problem.may_migrate and at.problem.machines <= 64 and at.gap > 0.001 / at.effort
-        ),
-        _BOTH,
-        share=0.5,
-        patience=_ALL_WORK,
-    ),
-    Method(
-        "fixed modes",
-        _solve_present_choice,
-        lambda at: at.problem.choices and (at.problem.has_windows or at.problem.may_migrate),
-        MODES,
-        share=0.5,
-    ),
-    Method(
-        "census",
-        solve_by_census,
-        lambda at: (
-            len(at.problem.present) <= _MOST_KINDS
-            and (is_exact(at.problem) or not at.problem.limits_pauses)
-        ),
-        _BOTH,
-        share=0.8,
-        patience=_PATIENCE,
-    ),
-    Method(
-        STRICTER,
-        partial(solve_stricter, run),
-        lambda at: at.problem.may_pause,
-        _BOTH,
-        patience=_ALL_WORK,
-    ),
-    Method(
-        "exhaustive",
-        search_all,
-        lambda at: at.problem.most_pieces <= 60 * min(at.effort, 4),
-        _BOTH,
-        patience=_ALL_WORK,
-    ),
+    Method("tiny exhaustive", search_all, _is_tiny, _BOTH, 0.5),
+    Method("beam", search_beam, lambda at: at.problem.has_windows, patience=_ENDS),
+    Method(POTENTIAL, potential.bound_by_potential, _has_no_small_grid, _BOTH, 0.5),
+    Method("local search", improve_orders, _is_a_short_order, _MODES, 0.7, patience=_ENDS),
+    Method("shares", partial(plan_shares, run), _has_pauses_to_share, _BOTH, 0.5, patience=_ENDS),
+    Method("fixed modes", partial(modes.solve_present, run), _has_modes_and_more, _MODES, 0.5),
+    Method("census", solve_by_census, _suits_the_census, _BOTH, 0.8, patience=_PATIENCE),
+    Method(STRICTER, partial(solve_stricter, run), _may_pause, _BOTH, patience=_ENDS),
+    Method("exhaustive", search_all, _is_small, _BOTH, patience=_ENDS),
 )

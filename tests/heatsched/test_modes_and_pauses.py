@@ -151,17 +151,13 @@ def test_each_method_keeps_to_its_side_of_the_optimum(case):
     if bounds.has_impossible_jobs(problem):
         assert best == NEVER
         return
-    needs = ["modes"] * bool(problem.choices) + ["limits"] * problem.limits_pauses
     for method in portfolio.METHODS:
         found = Incumbent(problem, Clock.start(0.05))
-        if all(need in method.heeds for need in needs) and method.applies(found):
+        if method.suits(found):
             with suppress(OutOfTimeError):
                 method.run(found)
-            assert (
-                found.bound <= best <= found.cutoff
-                or best == NEVER > found.cutoff > HORIZON
-                or best == found.cutoff == NEVER
-            )
+            assert found.bound <= best
+            assert found.cutoff >= min(best, HORIZON + 1)
             if found.best:
                 verify(problem, found.best, complete=True)
 

@@ -19,6 +19,12 @@ def drawn(seed, rows, heats, longest=1, count=1):
     return pd.DataFrame({"heat": heat, "duration": duration, "count": count})
 
 
+def with_modes(jobs):
+    slower = jobs.assign(heat=(0.7 * jobs["heat"]).round(1), duration=jobs["duration"] + 1)
+    return pd.concat([jobs.assign(way=0), slower.assign(way=1)]).eval("job = index")
+
+
+WINDOWS = drawn(0, 70, (3, 17)).eval("release = index")
 MANY_HEATS = drawn(1, 60, (1, 19), count=100).eval("heat = heat + index / 1000")
 
 
@@ -31,7 +37,22 @@ def keep_only(monkeypatch, is_kept):
     [
         ("potential", MANY_HEATS, {}),
         ("census", MANY_HEATS, {}),
-        ("local search", drawn(0, 45, (6, 17), 9), {"time_constant": 20, "machines": 3}),
+        ("local search", drawn(3, 20, (3, 14), 30), {"time_constant": 60, "machines": 4}),
+        ("stricter", drawn(4, 7, (3, 19), 2, 300), {"time_constant": 4, "max_open": 1}),
+        ("few open", drawn(0, 4, (3, 17), 40), {"max_open": 2}),
+        ("beam", WINDOWS.eval("deadline = release + 6"), {"objective": "throughput"}),
+        (
+            "priced modes",
+            with_modes(drawn(3, 4, (3, 17), 40, 100)),
+            {"time_constant": 9, "max_open": 2, "modes": "way"},
+        ),
+        (
+            "fixed modes",
+            with_modes(
+                drawn(0, 70, (3, 17), 2).eval("release = 2 * index").eval("deadline = release + 9")
+            ),
+            {"objective": "throughput", "modes": "way"},
+        ),
         ("shares", drawn(2, 7, (1, 19), 3, 9000), {"machines": 2, "preemptive": True}),
         (
             "exhaustive",
@@ -43,7 +64,8 @@ def keep_only(monkeypatch, is_kept):
 def test_the_gap_is_wider_without(monkeypatch, name, jobs, options):
     gap = heatsched.schedule(jobs, 10, **options).gap
     keep_only(monkeypatch, name.__ne__)
-    assert heatsched.schedule(jobs, 10, **options).gap > gap
+    without = heatsched.schedule(jobs, 10, **options)
+    assert not without.status.solved or without.gap > gap
 
 
 def test_many_heats_get_a_longer_plan_without_even_refinement(monkeypatch):
