@@ -17,11 +17,13 @@ __all__ = [
     "Calibration",
     "Plan",
     "Profile",
+    "Report",
     "Tradeoff",
     "Verdict",
     "Violation",
     "calibrate",
     "check",
+    "run",
     "schedule",
     "schedule_many",
     "to_mealy",
@@ -35,6 +37,8 @@ if TYPE_CHECKING:
     from heatsched.mealy import to_mealy
     from heatsched.plan import Plan
     from heatsched.profile import Calibration, Profile
+    from heatsched.running.executing import run
+    from heatsched.running.report import Report
     from heatsched.scheduling import schedule
     from heatsched.sweeps import Tradeoff, schedule_many, tradeoff
 else:

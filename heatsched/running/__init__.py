@@ -1,0 +1,1 @@
+"""Runs real jobs, and pauses them when a temperature sensor says so."""

@@ -1,0 +1,127 @@
+"""What `run` returns: how each job ended, and what the sensor read."""
+
+import shlex
+from collections import Counter
+from dataclasses import dataclass
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from core.tables.headers import key
+from heatsched.running.agenda import Agenda
+from heatsched.running.setup import Setup
+
+if TYPE_CHECKING:
+    import plotly.graph_objects as go
+
+_FAILURES_LISTED = 10
+_RESULTS = ("status", "exit_code", "duration", "heat", "pauses", "problem", "output")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Report:
+    """The outcome of `run`.
+
+    Attributes
+    ----------
+    readings
+        The log: ``time`` in seconds, ``temperature``, and since the row before, the mean
+        ``power``, the share of the time ``running``, and the ``job``.
+    sensor
+        Its name, or ``None`` if nothing was run.
+    stopped
+        Why the run ended early, or ``None``.
+    """
+
+    _jobs: pd.DataFrame
+    readings: pd.DataFrame
+    limit: float
+    sensor: str | None
+    stopped: str | None
+    skipped: tuple[str, ...]
+    notes: tuple[str, ...]
+
+    @property
+    def ok(self) -> bool:
+        """Whether every job has ended with exit code 0, in this run or an earlier one."""
+        return not self.stopped and bool((self._jobs["status"] == "done").all())
+
+    @property
+    def peak(self) -> float | None:
+        """The highest reading."""
+        return float(self.readings["temperature"].max()) if len(self.readings) else None
+
+    def to_frame(self) -> pd.DataFrame:
+        """A row for each job, in the order of the run, as a table that `schedule` and `run` read.
+
+        ``status`` is ``done``, ``failed`` or ``waiting``. ``duration`` is the running time in
+        seconds, without pauses, and ``heat`` is estimated from the readings. A job that did not
+        run keeps the stated ones. ``output`` names the file of what the job printed.
+        """
+        return self._jobs.copy()
+
+    def gantt(self) -> "go.Figure":
+        """A Plotly chart of when each job ran, over the temperature and its limit."""
+        from heatsched.running.chart import draw
+
+        peak = "" if self.peak is None else f", peak {self.peak:g} °C (sensor: {self.sensor})"
+        return draw(self.readings, self.limit, self._tally() + peak)
+
+    def __str__(self) -> str:
+        figures = []
+        if self.peak is not None:
+            last = self.readings["time"].iloc[-1]
+            busy = (self.readings["running"] * self.readings["time"].diff()).sum() / (last or 1)
+            figures += [
+                ("Time", f"{timedelta(seconds=round(last))}, running for {busy:.0%} of it"),
+                ("Peak", f"{self.peak:g} °C (limit {self.limit:g}, sensor {self.sensor})"),
+            ]
+        failed = self._jobs[self._jobs["status"] == "failed"].head(_FAILURES_LISTED)
+        for job in failed.to_dict("records"):
+            why = job["problem"] or f"exit code {job['exit_code']}"
+            figures.append(("Failed", f"{job['job']}: {why}. See {job['output']}"))
+        figures += [("Note", note) for note in self.notes]
+        head = self._tally() + (f". Stopped early. {self.stopped}" if self.stopped else "")
+        return "\n".join([head, *(f"  {label:<7} {text}" for label, text in figures)])
+
+    __repr__ = __str__
+
+    def _tally(self) -> str:
+        counts = Counter(self._jobs["status"])
+        parts = [f"{n:,} {status}" for status, n in sorted(counts.items())]
+        return f"Jobs: {', '.join(parts) or 'none'}"
+
+
+def job_rows(agenda: Agenda, setup: Setup) -> pd.DataFrame:
+    """The jobs that have ended, in the journal's order, and then those that are left."""
+    by_key = {job.key: job for job in agenda.jobs if job not in agenda.left}
+    ended = [by_key[name] for name in agenda.endings if name in by_key]
+    chosen = ["job", "command", setup.modes, "set_mode" if setup.set_mode else None]
+    headers = [*filter(None, chosen), *_RESULTS]
+    taken = {key(header) for header in headers}
+    rows = []
+    for job in [*ended, *agenda.left]:
+        ending = None if job in agenda.left else agenda.endings[job.key]
+        same = (way for way in job.ways if ending and way.mode == ending.mode)
+        way = agenda.left.get(job) or next(same, job.ways[0])
+        row = {
+            "job": job.name,
+            "command": way.command,
+            setup.modes: ending.mode if ending else way.mode,
+            "set_mode": shlex.join(setup.mode_command(way)),
+            "status": "waiting",
+            "duration": way.duration,
+            "heat": way.heat_on(agenda.machine),
+        }
+        if ending:
+            row |= {
+                name: getattr(ending, name) for name in ("exit_code", "pauses", "problem", "output")
+            }
+            row["status"] = "done" if ending.exit_code == 0 else "failed"
+            row["duration"] = ending.seconds or way.duration
+            row["heat"] = ending.heat or row["heat"]
+        others = {header: cell for header, cell in way.others.items() if key(header) not in taken}
+        rows.append({header: row.get(header) for header in headers} | others)
+    types = {"exit_code": "Int64", "pauses": "Int64", "duration": "float", "heat": "float"}
+    return pd.DataFrame(rows, columns=list(rows[0]) if rows else headers).astype(types)
