@@ -5,7 +5,7 @@
 Each device has the constants of a public trace. Its room is 5 °C warmer and its jobs rise 30% more
 than stated. Its sensor has noise, and gives whole degrees once a second. The thermostat pauses at
 one reading and resumes at another. For each case it gets, with hindsight, the fastest pair of
-thresholds whose true peak is no higher than ours. The controller was tuned on seeds under 100.
+thresholds whose true peak is no higher than ours. The controller was tuned on seeds under 200.
 """
 
 import argparse
@@ -27,7 +27,10 @@ from typing import NamedTuple
 import psutil
 
 from benchmarks.harness.targets import Targets, conditions
+from heatsched import Profile
+from heatsched.running.commands import Job
 from heatsched.running.controller import Controller
+from heatsched.running.trace import Reading, Trace
 
 WARMER, HOTTER, NOISE = 5, 1.3, 0.3
 BETWEEN_JOBS = 0.02
@@ -85,19 +88,40 @@ def make_jobs(device: Device, workload: str, seed: int) -> Jobs:
     return [(device.rise * draw(coolest, 1), draw(shortest, longest)) for _ in range(count)]
 
 
-def controlled(device: Device, jobs: Jobs, seed: int, *, knows_heats: bool = True) -> Simulation:
+def controlled(
+    device: Device, jobs: Jobs, seed: int, *, knows_heats: bool = True, trace: Trace | None = None
+) -> Simulation:
+    """The runner's loop, in the device's time."""
     machine, controller = Simulation(device, seed), Controller(device.limit, poll=1)
-    for job, (rise, left) in enumerate(jobs):
-        controller.observe(machine.read(), None)
+
+    def read(job: Job | None, seconds: float, worked: float, is_running: bool) -> None:
+        machine.advance(0, 0 if is_running else BETWEEN_JOBS * bool(worked))
+        controller.observe(degrees := machine.read(), job if is_running else None)
+        if trace:
+            trace.add(Reading(machine.time, degrees, job, worked / seconds, is_running))
+
+    read(None, 1, 0, False)
+    for number, (rise, left) in enumerate(jobs):
+        job = Job(str(number), (), "")
+        read(None, 1, 0, False)
         while left > 0:
             share = controller.share(job, rise if knows_heats else 1)
+            worked, left = min(share, left), left - share
             machine.advance(0, 1 - share)
-            machine.advance(rise, min(share, left))
-            left -= share
-            if left > 0:
-                controller.observe(machine.read(), job if share else None)
-        machine.advance(0, BETWEEN_JOBS)
+            machine.advance(rise, worked)
+            read(job, 1 - share + worked, worked, share > 0 and left > 0)
+        if trace:
+            trace.estimate_heats()
     return machine
+
+
+def heat_errors(device: Device, seeds: range) -> Iterator[float]:
+    """How far off each job's estimated heat is, with no profile and no stated heats."""
+    for seed in seeds:
+        jobs, trace = make_jobs(device, "mixed", seed), Trace(Profile())
+        controlled(device, jobs, seed, knows_heats=False, trace=trace)
+        for job, heat in trace.heats.items():
+            yield abs(heat - device.idle - WARMER - HOTTER * jobs[int(job.name)][0])
 
 
 def thermostat(device: Device, jobs: Jobs, seed: int, peak: float) -> float:
@@ -161,7 +185,7 @@ def _drain(screen: int) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--seeds", type=int, nargs=2, default=(100, 104))
+    parser.add_argument("--seeds", type=int, nargs=2, default=(200, 204))
     parser.add_argument("--cpu-seconds", type=float, default=30)
     arguments = parser.parse_args()
     seeds = range(arguments.seeds[0], arguments.seeds[1] + 1)
@@ -182,6 +206,10 @@ def main() -> None:
                     )
                     targets.at_most(f"{name}, {workload}: time over a thermostat's", max(ratios), 1)
     print("A time of 0 means that no thresholds keep to our peak.")
+    print("\nError of the estimated heats, °C: median, worst")
+    for name, device in DEVICES.items():
+        errors = list(heat_errors(device, seeds))
+        print(f"  {name:<22}{statistics.median(errors):>6.1f}{max(errors):>6.1f}")
     percent = percent_of_a_core(arguments.cpu_seconds)
     print(f"\nThe runner uses {percent:.2f}% of a core.")
     targets.at_most("the runner's load", percent, MOST_PERCENT_OF_A_CORE, "% of a core")

@@ -26,8 +26,8 @@ def draw(readings: pd.DataFrame, limit: float, title: str) -> go.Figure:
     )
     figure.add_bar(
         y=lanes,
-        base=busy["start"],
-        x=busy["time"] - busy["start"],
+        base=busy["time"],
+        x=busy["end"] - busy["time"],
         width=0.8 * busy["running"],
         orientation="h",
         marker={"color": _BLUE, "line_width": 0},
@@ -71,10 +71,10 @@ def draw(readings: pd.DataFrame, limit: float, title: str) -> go.Figure:
 
 def _pooled(readings: pd.DataFrame) -> pd.DataFrame:
     """At most `_MOST_BARS` rows, each with its highest temperature."""
-    rows = readings.assign(start=readings["time"].shift(fill_value=0))
-    rows["running"] *= rows["time"] - rows["start"]
+    rows = readings.assign(end=readings["time"].shift(-1).fillna(readings["time"]))
+    rows["running"] *= rows["end"] - rows["time"]
     pools = np.arange(len(rows)) // max(1, -(-len(rows) // _MOST_BARS))
-    rules = {"start": "first", "time": "last", "temperature": "max", "running": "sum", "job": "max"}
+    rules = {"time": "first", "end": "last", "temperature": "max", "running": "sum", "job": "max"}
     rows = rows.groupby(pools).agg(rules)
-    rows["running"] /= (rows["time"] - rows["start"]).clip(lower=1e-9)
+    rows["running"] /= (rows["end"] - rows["time"]).clip(lower=1e-9)
     return rows

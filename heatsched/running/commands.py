@@ -27,7 +27,7 @@ from core.tables import (
 from core.tables.cells import filled, unparsed
 from core.tables.exact import CellError
 from core.tables.parsers import as_length
-from core.tables.roles import Role, assign, guess, mapping, missing, open_table
+from core.tables.roles import Role, assign, candidates, guess, mapping, missing, open_table
 from heatsched.jobs import columns as job_table
 from heatsched.jobs.modes import mode_cells
 from heatsched.jobs.units import DEGREES, WATTS
@@ -91,8 +91,8 @@ def read_commands(
     table = open_table(source, _ROLES, columns or {}, reading, "jobs")
     roles = assign(table, _ROLES, columns or {}, _ROLES)
     if "command" not in roles:
-        likely = guess(table, _ROLES, roles).get("command")
-        raise missing(table, 'there is no column "command"', "command", likely)
+        likely = candidates(table, _ROLES["command"], roles.values())
+        raise missing(table, 'there is no column "command"', "command", *likely)
     parsed = _parse(table, roles)
     if modes is not None:
         parsed["mode"] = mode_cells(table, modes, roles).then(_argument)

@@ -18,17 +18,17 @@ _CLEARANCE = 0.4
 _GAIN = 0.3
 #: The share that a whole jump is worth. More would swing a machine that heats within a poll.
 _GAIN_PER_JUMP = 0.45
-#: What is left of a job's boldness and bias after it passed the limit by more than a degree.
+#: What is left of a job's bias after it passed the limit by more than noise.
 _BACK_OFF = 0.7
 #: A new job's share at no headroom. More is quicker for cool jobs, and overshoots with hot ones.
 _FIRST_BIAS = 0.3
 #: By how much a bias drifts in a second, for each degree. More is quicker, and overshoots.
 _DRIFT = 0.007
 _LEAST_SHARE = 0.02
+#: Degrees by which two readings of one temperature may differ.
+_NOISE = 1.0
 #: Seconds over which the trend is measured, and for which the share and the bias look ahead by it.
 _SMOOTHING, _LOOKAHEAD, _BIAS_LOOKAHEAD = 10.0, 3.0, 30.0
-#: Seconds in which a job regains its boldness, so that one stray reading does not slow it for good.
-_RECOVERY = 600.0
 #: Seconds with no new low, after which waiting will make no more room for a jump.
 _SETTLED = 15.0
 
@@ -39,9 +39,9 @@ class _Throttle:
 
     rise: float
     bias: float = _FIRST_BIAS
-    #: The share of the headroom that is used.
-    boldness: float = 1.0
+    #: The rise in the poll after its latest pause, and its steepest in any poll, less noise.
     jump: float | None = None
+    steepest: float = 0.0
 
 
 class Controller:
@@ -86,7 +86,7 @@ class Controller:
     def share(self, job: Hashable, rise: float = 1.0) -> float:
         """From 0 to 1. `rise` is the job's stated heat above idle; only ratios of it matter."""
         throttle = self._throttles.setdefault(job, _Throttle(rise))
-        if self.reading > self.limit:
+        if self.reading > self.limit or (self.reading == self.limit and self._running is None):
             return 0.0
         guess = self._largest[0] * rise / self._largest[1]
         ahead = self.reading + _LOOKAHEAD * self._trend
@@ -95,8 +95,8 @@ class Controller:
             if self.reading + jump > self.limit:
                 return _LEAST_SHARE if self._waited >= _SETTLED else 0.0
             ahead = max(ahead, self.reading) + jump
-        headroom = throttle.boldness * (self.limit - _CLEARANCE - ahead)
-        gain = min(_GAIN, _GAIN_PER_JUMP / max(guess, throttle.jump or 0, 1))
+        headroom = self.limit - _CLEARANCE - ahead
+        gain = min(_GAIN, _GAIN_PER_JUMP / max(guess, throttle.steepest, 1))
         share = throttle.bias + gain * headroom
         if share < 1:
             # Headroom that the trend is about to use up is no reason to raise the bias.
@@ -106,6 +106,7 @@ class Controller:
 
     def _learn(self, throttle: _Throttle, reading: float) -> None:
         change = reading - self.reading
+        throttle.steepest = max(throttle.steepest, change - _NOISE)
         if self._running is None:
             throttle.jump = max(0, change)
             if self._waited > _SETTLED and reading <= self.limit:  # The wait was needless.
@@ -113,8 +114,5 @@ class Controller:
             self._largest = max(self._largest, (change + _CLEARANCE, throttle.rise))
         else:
             self._trend += (change / self.poll - self._trend) * -math.expm1(-self.poll / _SMOOTHING)
-        if reading > self.limit + 1:
+        if reading > self.limit + _NOISE:
             throttle.bias *= _BACK_OFF
-            throttle.boldness *= _BACK_OFF
-        else:
-            throttle.boldness = min(1, throttle.boldness + self.poll / _RECOVERY)

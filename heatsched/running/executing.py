@@ -139,5 +139,5 @@ def _sensor_notes(name: str | None, trace: Trace, log: Path | None) -> Iterator[
         yield "The reading never changed. Is this the sensor of the device that the jobs use?"
     if trace.earlier_log:
         yield f"The earlier log is kept as {trace.earlier_log}."
-    if readings and log and readings[0].watts is None:
+    if readings and log and readings[0].watts is None and not trace.has_watts:
         yield "No watts are known, so the log's power is in percent of the hottest job's load."

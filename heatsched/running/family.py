@@ -93,14 +93,15 @@ class Family:
 
 def end(families: Collection[Family]) -> None:
     """Ask the members to terminate, paused or not, and kill those that are left after `GRACE`."""
-    for family in families:
-        family.send(signal.SIGTERM)
-        family.send(signal.SIGCONT)
-    deadline = time.monotonic() + GRACE
-    while any(family.living() for family in families) and time.monotonic() < deadline:
-        time.sleep(0.02)
-    for family in families:
-        family.send(signal.SIGKILL)
+    for number in (signal.SIGTERM, signal.SIGKILL):
+        for family in families:
+            family.send(number)
+            family.send(signal.SIGCONT)
+        deadline = time.monotonic() + GRACE
+        while time.monotonic() < deadline:
+            if not any(family.living() for family in families):
+                return
+            time.sleep(0.02)
 
 
 def _is_alive(pid: int) -> bool:

@@ -3,7 +3,6 @@
 import shlex
 from collections import Counter
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import TYPE_CHECKING
 
 import pandas as pd
@@ -11,6 +10,7 @@ import pandas as pd
 from core.tables.headers import key
 from heatsched.running.agenda import Agenda
 from heatsched.running.setup import Setup
+from heatsched.views.summary import spell_seconds
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
@@ -26,8 +26,8 @@ class Report:
     Attributes
     ----------
     readings
-        The log: ``time`` in seconds, ``temperature``, and since the row before, the mean
-        ``power``, the share of the time ``running``, and the ``job``.
+        ``time`` in seconds and ``temperature``, with the ``job`` and the share of the time for
+        which it was ``running`` until the next row.
     sensor
         Its name, or ``None`` if nothing was run.
     stopped
@@ -72,9 +72,9 @@ class Report:
         figures = []
         if self.peak is not None:
             last = self.readings["time"].iloc[-1]
-            busy = (self.readings["running"] * self.readings["time"].diff()).sum() / (last or 1)
+            busy = (self.readings["running"] * -self.readings["time"].diff(-1)).sum() / (last or 1)
             figures += [
-                ("Time", f"{timedelta(seconds=round(last))}, running for {busy:.0%} of it"),
+                ("Time", f"{spell_seconds(round(last, 1))}, running for {busy:.0%} of it"),
                 ("Peak", f"{self.peak:g} °C (limit {self.limit:g}, sensor {self.sensor})"),
             ]
         failed = self._jobs[self._jobs["status"] == "failed"].head(_FAILURES_LISTED)

@@ -7,7 +7,6 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import wait
 from contextlib import nullcontext
 from dataclasses import replace
-from datetime import timedelta
 from pathlib import Path
 
 from core.errors import InputError
@@ -19,6 +18,7 @@ from heatsched.running.processes import Child, Processes, UnguardedError
 from heatsched.running.sensors import SIMULATED, Sample, SensorError, SensorMaker
 from heatsched.running.setup import Setup
 from heatsched.running.trace import Reading, Trace
+from heatsched.views.summary import spell_seconds
 
 #: Seconds for which a job runs on while the sensor has not answered.
 _PROMPT = 0.5
@@ -55,17 +55,19 @@ class Runner:
         self.open: dict[Job, Child] = {}
         self._worked_by_ended = 0.0
         self._mode: str | None = None
-        self._has_watts = all(way.power is not None for job in jobs for way in job.ways)
         self.sensor = make_sensor(processes, self.worked)
         try:
-            idle = self.sensor.ask().result(SENSOR_PATIENCE).degrees
+            first = self.sensor.ask().result(SENSOR_PATIENCE)
         except (SensorError, TimeoutError) as error:
             raise InputError(f"sensor: {self.sensor.name}: {str(error) or 'no answer'}") from None
-        self.agenda = Agenda(jobs, journal.endings, setup, idle)
+        self.agenda = Agenda(jobs, journal.endings, setup, first.degrees)
         self.controller = Controller(setup.limit, setup.poll)
-        self.trace = Trace(setup.machine)
+        has_watts = all(way.power is not None for job in jobs for way in job.ways)
+        self.trace = Trace(setup.machine, has_watts)
         self._began = time.monotonic()
         self._last = self._began, 0.0
+        if self.agenda.left:
+            self._record(first, None, is_running=False)
 
     def worked(self) -> float:
         """The seconds for which jobs have run."""
@@ -172,6 +174,8 @@ class Runner:
 
     def _revise_heats(self) -> None:
         """Later readings have improved the estimates for earlier jobs."""
+        if self.open:
+            self.trace.estimate_heats()
         endings = self.journal.endings
         self.journal.add(
             *(
@@ -207,12 +211,11 @@ class Runner:
     def _record(self, sample: Sample, job: Job | None, is_running: bool) -> None:
         now, worked = time.monotonic(), self.worked()
         (then, worked_then), self._last = self._last, (now, worked)
-        share = min(1, (worked - worked_then) / (now - then))
-        watts = sample.watts
-        if watts is None and self._has_watts:
-            stated = self.agenda.left[job].power if job else None
-            watts = share * (stated or 0) + (1 - share) * float(self.setup.machine.idle_power)
-        self.trace.add(Reading(now - self._began, sample.degrees, job, share, is_running, watts))
+        share = min(1, (worked - worked_then) / max(now - then, 1e-6))
+        stated = self.agenda.left[job].power if job else None
+        self.trace.add(
+            Reading(now - self._began, sample.degrees, job, share, is_running, sample.watts, stated)
+        )
         self.controller.observe(sample.degrees, job if is_running else None)
 
     def _check_progress(self) -> None:
@@ -236,7 +239,7 @@ class Runner:
         if work and (busy := sum(reading.share for reading in recent)) > 1:
             work -= sum(child.worked for child in self.open.values())
             seconds = min(max(1, work) * len(recent) / busy, 1e9)
-            left += f", about {timedelta(seconds=round(seconds))}"
+            left += f", about {spell_seconds(round(seconds))}"
         label = " (simulated)" * (self.sensor.name == SIMULATED)
         return f"{self.controller.reading:.1f} °C{label} | {job.name}: {pace} | {left}"
 

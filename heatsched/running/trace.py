@@ -1,15 +1,16 @@
 """The readings of a run, the heats that they imply, and the log that `calibrate` reads."""
 
 import csv
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
-from itertools import count, product
+from itertools import count, pairwise, product
 from pathlib import Path
-from typing import IO, NamedTuple
+from typing import IO, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from core.ilp import Floats
 from core.tables import write_table
 from core.tables.formulas import guard
 from heatsched.profile import Profile
@@ -17,9 +18,15 @@ from heatsched.running.commands import Job
 
 #: A fit looks back over this many jobs or readings. More is steadier, and delays the next job.
 _FITTED_JOBS, _FITTED_READINGS = 8, 10_000
-_TIME_CONSTANTS = np.geomspace(1, 1000, 25)
+#: Time constants to try, and then factors on the best of them.
+_TIME_CONSTANTS, _FINER = np.geomspace(1, 1000, 13), np.geomspace(0.7, 1.4, 13)
 _INSTANT_SHARES = (0.0, 0.15, 0.3, 0.45, 0.6)
-_COLUMNS = ("time", "temperature", "power", "running", "job")
+_LOG_COLUMNS = ["time", "temperature", "power", "job"]
+#: Seconds: the log's finest step of time.
+_TICK = 0.001
+
+
+_Row: TypeAlias = tuple[float, float | None, float, str]
 
 
 class Reading(NamedTuple):
@@ -31,12 +38,16 @@ class Reading(NamedTuple):
     #: The share of that time for which the job ran, and whether it still did at the end.
     share: float = 0.0
     is_running: bool = False
+    #: The measured mean for that time, and what the table says that the job draws.
     watts: float | None = None
+    stated_watts: float | None = None
 
 
 class Trace:
-    def __init__(self, profile: Profile) -> None:
-        self.profile = profile
+    """`has_watts` says whether the table states the power of every job."""
+
+    def __init__(self, profile: Profile, has_watts: bool = False) -> None:
+        self.profile, self.has_watts = profile, has_watts
         self.readings: list[Reading] = []
         self.lowest = float("inf")
         #: Estimates: the temperature at which the machine would settle under each job.
@@ -51,8 +62,10 @@ class Trace:
         self.readings.append(reading)
         self.lowest = min(self.lowest, reading.temperature)
         if self._log:
-            *figures, name = _row(reading, 1)
-            csv.writer(self._log, lineterminator="\n").writerow([*figures, guard(name)])
+            csv.writer(self._log, lineterminator="\n").writerows(
+                (*figures, guard(name))
+                for *figures, name in self._rows(self.readings[-2], reading, 1)
+            )
 
     def estimate_heats(self) -> None:
         """Fit the latest jobs. A job keeps the estimate of the last fit that saw all of it."""
@@ -71,11 +84,12 @@ class Trace:
                     self.heats[job] = round(heat, 1)
 
     def to_frame(self) -> pd.DataFrame:
-        """Where watts are not known, ``power`` is in percent of the hottest job's load."""
-        most = max(self.heats.values(), default=0) - self.lowest
-        loads = {job: (heat - self.lowest) / most for job, heat in self.heats.items() if most > 0}
-        rows = [_row(at, loads.get(at.job, 1) if at.job else 0) for at in self.readings]
-        return pd.DataFrame(rows, columns=list(_COLUMNS))
+        """Each reading, with the job and its share of the time until the next."""
+        rows = [
+            (round(now.time, 3), now.temperature, round(after.share, 3), _name(after))
+            for now, after in self._pairs()
+        ]
+        return pd.DataFrame(rows, columns=["time", "temperature", "running", "job"])
 
     @contextmanager
     def logged(self, path: Path) -> Iterator[None]:
@@ -88,17 +102,46 @@ class Trace:
             self.earlier_log = path.rename(next(name for name in names if not name.exists()))
         try:
             with path.open("w", 1, "utf-8", "backslashreplace") as self._log:
-                print(*_COLUMNS, sep=",", file=self._log)
+                print(*_LOG_COLUMNS, sep=",", file=self._log)
                 yield
         finally:
             self._log = None
-            write_table(self.to_frame(), path)
+            most = max(self.heats.values(), default=0) - self.lowest
+            rows = []
+            for now, after in self._pairs():
+                heat = self.heats.get(after.job) if after.job and most else None
+                rows += self._rows(now, after, 1 if heat is None else (heat - self.lowest) / most)
+            write_table(pd.DataFrame(rows, columns=_LOG_COLUMNS), path)
+
+    def _pairs(self) -> Iterator[tuple[Reading, Reading]]:
+        """Each reading and the next. After the last, the machine is as idle as before the first."""
+        return pairwise(self.readings + self.readings[:1])
+
+    def _rows(self, now: Reading, after: Reading, load: float) -> list[_Row]:
+        """The log from one reading up to the next. A row's power holds until the next row.
+
+        Unless it was measured, each change of power gets a row with no temperature. With the mean
+        alone, a reading at the end of a short run would seem far too hot. Without any watts, the
+        power is the job's `load` in percent.
+        """
+        idle, busy = 0.0, 100 * load
+        if self.has_watts:
+            idle, busy = float(self.profile.idle_power), after.stated_watts or 0
+        pause = (after.time - now.time) * (1 - after.share)
+        if after.watts is not None or not after.share:
+            steps = [(now.time, idle if after.watts is None else after.watts)]
+        else:
+            steps = [(now.time, idle)] * (after.share < 0.99)
+            steps += [(now.time + pause * bool(steps), busy)]
+            steps += [(max(steps[-1][0], after.time - _TICK), idle)] * (not after.is_running)
+        return [
+            (round(time, 3), None if at else now.temperature, round(power, 2), _name(after))
+            for at, (time, power) in enumerate(steps)
+        ]
 
 
-def _row(reading: Reading, load: float) -> tuple[float, float, float, float, str]:
-    power = 100 * reading.share * load if reading.watts is None else reading.watts
-    time, power, share = (round(figure, 3) for figure in (reading.time, power, reading.share))
-    return time, reading.temperature, power, share, reading.job.name if reading.job else ""
+def _name(reading: Reading) -> str:
+    return reading.job.name if reading.job else ""
 
 
 def _fit(readings: list[Reading], jobs: list[Job], idle: float, profile: Profile) -> list[float]:
@@ -112,24 +155,26 @@ def _fit(readings: list[Reading], jobs: list[Job], idle: float, profile: Profile
     whose = np.array([[reading.job is job for job in jobs] for reading in readings])
     shares = whose * np.array([[reading.share] for reading in readings])
     running = whose * np.array([[reading.is_running] for reading in readings])
-    is_known = profile.time_constant is not None
-    constants = np.array([float(profile.time_constant)]) if is_known else _TIME_CONSTANTS
-    instants = (float(profile.instant),) if is_known else _INSTANT_SHARES
-
-    kept = np.exp(-np.diff(times)[:, None, None] / constants[:, None])
-    slow = np.zeros((len(readings), len(constants), len(jobs)))
-    for at in range(1, len(readings)):
-        slow[at] = shares[at] + (slow[at - 1] - shares[at]) * kept[at - 1]
     priors = np.diag([0.05 * len(readings) ** 0.5, 0.01, *[0.025] * len(jobs)])
     expected = [idle, degrees[0] - idle, *[degrees.max() - idle] * len(jobs)]
     target = np.concatenate([degrees, priors @ expected])
 
-    fits = []
-    for (at, constant), instant in product(enumerate(constants), instants):
-        decay = np.exp((times[0] - times) / constant)
-        responses = (1 - instant) * slow[:, at] + instant * running
-        terms = np.vstack([np.column_stack([np.ones(len(times)), decay, responses]), priors])
-        solution = np.linalg.solve(terms.T @ terms, terms.T @ target)
-        fits.append((float(np.square(terms @ solution - target).sum()), solution.tolist()))
-    ambient, _, *rises = min(fits)[1]
+    def fits(constants: Floats, instants: Sequence[float]) -> Iterator[tuple[float, ...]]:
+        kept = np.exp(-np.diff(times)[:, None, None] / constants[:, None])
+        slow = np.zeros((len(readings), len(constants), len(jobs)))
+        for at in range(1, len(readings)):
+            slow[at] = shares[at] + (slow[at - 1] - shares[at]) * kept[at - 1]
+        for (at, constant), instant in product(enumerate(constants), instants):
+            decay = np.exp((times[0] - times) / constant)
+            responses = (1 - instant) * slow[:, at] + instant * running
+            terms = np.vstack([np.column_stack([np.ones(len(times)), decay, responses]), priors])
+            solution = np.linalg.solve(terms.T @ terms, terms.T @ target)
+            yield float(np.square(terms @ solution - target).sum()), constant, *solution.tolist()
+
+    if profile.time_constant is None:
+        rough = min(fits(_TIME_CONSTANTS, _INSTANT_SHARES))[1]
+        best = min(fits(rough * _FINER, _INSTANT_SHARES))
+    else:
+        best = min(fits(np.array([float(profile.time_constant)]), [float(profile.instant)]))
+    _, _, ambient, _, *rises = best
     return [max(idle, ambient + rise) for rise in rises]
