@@ -16,7 +16,11 @@ from heatsched.solve.lanes.builder import LaneBuilder
 from heatsched.solve.lanes.idling import whole_jobs
 from heatsched.solve.lanes.sharing import share_out
 
+_CLOSE_ENOUGH = 2e-3  # A gap at which the second way is not tried.
 _MOST_STEPS = 1_000_000  # Without a cycle by then, the plan would be too long to build.
+#: Under `min_run` a cycle must also repeat how far each open job has come, which can take ages.
+#: So after this many steps, the open jobs are finished before any other begins.
+_STEPS_BEFORE_FINISHING = 400
 
 #: (threshold, -heat, kind), which sorts the hottest kinds first.
 _Entry: TypeAlias = tuple[int, int, int]
@@ -31,7 +35,7 @@ def keep_few_open(incumbent: Incumbent) -> None:
         incumbent.offer(
             whole_jobs(problem, lanes, incumbent.clock) if incumbent.may_drop else lanes
         )
-        if incumbent.finished:
+        if incumbent.finished or incumbent.gap < _CLOSE_ENOUGH:
             return
 
 
@@ -47,13 +51,17 @@ class _Alternation:
         self.running: int | None = None  # The kind whose job ran last slot and is unfinished.
 
     def lane(self) -> Lane:
-        builder, left = self.builder, self.left
+        builder, left, steps = self.builder, self.left, 0
         for _ in range(_MOST_STEPS // self.problem.machines):
             while self.coming and self.coming[-1][0] <= builder.now:
                 insort(self.waiting, self._entry(self.coming.pop()[1]))
                 builder.forget()
             arrival = self.coming[-1][0] if self.coming else NEVER
-            options = [(self._wait(entry[2]), entry) for entry in self._candidates()]
+            is_due, steps = steps >= _STEPS_BEFORE_FINISHING and self._has_phases(), steps + 1
+            unfinished = [entry for entry in self.opened if is_due and self._progress(entry[2])]
+            if is_due and not unfinished:  # Assuming the worst is safe, and closes the cycle.
+                steps, builder.temperature = 0, self.problem.thermal.limit
+            options = [(self._wait(entry[2]), entry) for entry in unfinished or self._candidates()]
             wait, entry = min(options, default=(NEVER, None), key=lambda option: option[0])
             if entry is None or wait:
                 if (wait := min(wait, arrival - builder.now)) == NEVER:
@@ -62,8 +70,9 @@ class _Alternation:
                 self.running = None
                 continue
             self._run(entry)
-            progress = (left[k] % self.problem.pieces_per_job[k] for _, _, k in self.opened)
-            phase = tuple(progress) if self._has_phases() else ()
+            phase = (
+                tuple(self._progress(k) for _, _, k in self.opened) if self._has_phases() else ()
+            )
             if cycle := builder.mark((builder.temperature, self.running, phase)):
                 uses = pieces([cycle.lap])
                 # Enough is kept back that a kind's last stretch is run step by step.
@@ -77,6 +86,10 @@ class _Alternation:
     def _entry(self, kind: int) -> _Entry:
         heat, slots = self.problem.kinds[kind].heat, self.problem.opening_slots[kind]
         return self.problem.thermal.threshold(heat, slots), -heat, kind
+
+    def _progress(self, kind: int) -> int:
+        """The slots that the kind's open job has had."""
+        return -self.left[kind] % self.problem.pieces_per_job[kind]
 
     def _has_phases(self) -> bool:
         """Whether it matters, to what recurs, how far each open job has come."""
@@ -132,7 +145,7 @@ class _Alternation:
         else:
             builder.run(kind, slots)
             self.left[kind] -= slots
-        self.running = kind if self.left[kind] % problem.pieces_per_job[kind] else None
+        self.running = kind if self._progress(kind) else None
         if not self.left[kind]:
             self.opened.remove(entry)
             builder.forget()

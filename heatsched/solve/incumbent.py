@@ -30,6 +30,10 @@ class Incumbent:
         Whether to use only the methods that take no search.
     purpose
         What the log calls this search, if it is not the user's own problem.
+    is_nested
+        Whether a method of another search runs this one, and so has set its clock.
+    tried
+        The names of the methods that have run.
     """
 
     problem: Problem
@@ -46,6 +50,7 @@ class Incumbent:
     effort: int = 1
     quick: bool = False
     purpose: str = ""
+    is_nested: bool = False
     tried: set[str] = field(default_factory=set)
     on_change: Callable[["Incumbent"], None] = field(default=lambda incumbent: None)
 
@@ -75,7 +80,9 @@ class Incumbent:
             "quick": self.quick,
             "effort": self.effort,
         }
-        return Incumbent(problem, purpose=purpose, **{"clock": self.clock, **means, **changes})
+        return Incumbent(
+            problem, purpose=purpose, is_nested=True, **{"clock": self.clock, **means, **changes}
+        )
 
     def raise_bound(self, bound: int | float) -> None:
         if bound > self.bound:

@@ -17,6 +17,7 @@ from heatsched.solve import bounds
 from heatsched.solve.incumbent import Incumbent
 
 _PRICINGS = 3  # Each uses the rate at which the plan before it shed heat.
+_CLOSE_ENOUGH = 2e-3  # A gap at which no further choice is tried.
 _HEAT_CAPS = (102, 105, 110, 120)  # In percent of the limit.
 
 
@@ -66,7 +67,7 @@ def try_choices(solve: Callable[[Incumbent], object], incumbent: Incumbent) -> N
         if copies not in tried:
             tried.append(copies)
             _solve_choice(solve, incumbent, copies, quick=True)
-        if incumbent.finished:
+        if incumbent.finished or incumbent.gap < _CLOSE_ENOUGH:
             return
         incumbent.clock.check()
 

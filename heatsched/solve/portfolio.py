@@ -52,7 +52,7 @@ class Method(NamedTuple):
         Of the time that is left.
     grace
         Given for methods that need no search. Quick solves use only those, and while there is no
-        plan they may run this many seconds past the time limit.
+        plan they may run this many seconds past the time limit. With infinity, it always runs.
     patience
         Given for methods that more effort helps. They stop after this much work without a gain.
     """
@@ -88,7 +88,8 @@ def _try_each(methods: Iterable[Method], incumbent: Incumbent) -> bool:
     for method in methods:
         if incumbent.finished or (incumbent.best and len(problem.present) > _MOST_KINDS):
             break
-        allowed = clock.share(method.share).extended(0 if incumbent.best else method.grace)
+        has_grace = method.grace == math.inf or not (incumbent.best or incumbent.is_nested)
+        allowed = clock.share(method.share).extended(method.grace if has_grace else 0)
         patience = Patience(method.patience * incumbent.effort) if method.patience else None
         if not allowed.expired and method.suits(incumbent):
             incumbent.clock, has_run = replace(allowed, patience=patience), True
@@ -143,6 +144,12 @@ def _is_tiny(at: Incumbent) -> bool:
     return at.problem.most_pieces <= 8 and not is_exact(at.problem)
 
 
+def _has_many_windows(at: Incumbent) -> bool:
+    """Or few jobs. The beam goes slot by slot, so many copies are better left to the census."""
+    problem = at.problem
+    return problem.has_windows and (len(problem.present) > 40 or problem.size <= 3000 * at.effort)
+
+
 def _is_small(at: Incumbent) -> bool:
     return at.problem.most_pieces <= 60 * min(at.effort, 4)
 
@@ -187,7 +194,7 @@ METHODS = (
     _rule(dispatch.heaviest, lambda at: at.may_drop),
     _rule(dispatch.longest, _has_uneven_jobs_to_share),
     Method("tiny exhaustive", search_all, _is_tiny, _BOTH, 0.5),
-    Method("beam", search_beam, lambda at: at.problem.has_windows, patience=_ENDS),
+    Method("beam", search_beam, _has_many_windows, patience=_ENDS),
     Method(POTENTIAL, potential.bound_by_potential, _has_no_small_grid, _BOTH, 0.5),
     Method("local search", improve_orders, _is_a_short_order, _MODES, 0.7, patience=_ENDS),
     Method("shares", partial(plan_shares, run), _has_pauses_to_share, _BOTH, 0.5, patience=_ENDS),

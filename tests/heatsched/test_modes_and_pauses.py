@@ -318,3 +318,9 @@ def test_the_commands_take_modes_and_limits(tmp_path, monkeypatch):
     assert [
         CliRunner().invoke(app, f"check plan.csv --limit 10 {each}").exit_code for each in flags
     ] == [0, 1, 1]
+
+
+def test_many_copies_of_long_jobs_keep_a_min_run():
+    jobs = pd.DataFrame({"heat": [13, 6], "duration": [1009, 997], "count": 10**9})
+    plan = heatsched.schedule(jobs, 10, time_constant=40, min_run=5)
+    assert (plan.status, plan.most_open) == ("optimal", 2)
