@@ -1,4 +1,4 @@
-"""The three objectives, each as one or more runs of the portfolio."""
+"""Solves an instance for its objective, by one or more runs of the portfolio."""
 
 import math
 from collections import Counter
@@ -8,22 +8,20 @@ from fractions import Fraction
 
 from core.clock import Clock
 from core.errors import InputError
-from core.tables import show
 from heatsched.model.instance import Instance
 from heatsched.model.problem import FAR, NEVER, Problem
-from heatsched.model.solution import Outcome, peak_of
+from heatsched.model.solution import Outcome
 from heatsched.model.timetable import Timetable
 from heatsched.settings import Objective
 from heatsched.solve import bounds, portfolio
 from heatsched.solve.incumbent import Incumbent
-from heatsched.solve.modes import bound_by_balance, useful_modes
+from heatsched.solve.modes import useful_modes
 from heatsched.solve.pauses import with_fewer_pauses
+from heatsched.solve.peak import PeakSearch
 
-#: A peak is proven lowest once no plan stays below it by this share of the heats' last digit.
-_RESOLUTION = Fraction(1, 2**64)
-_QUICK_PROBES, _FULL_PROBES, _FULL_PROBES_WHEN_SMALL = 14, 7, 130
 _SMALL = 24  # In pieces.
-_MOST_QUICK_STEPS = 3_000_000
+#: Without a plan that is on time, stalling is no reason to stop before one try with this effort.
+_EFFORT_FOR_A_PLAN = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,7 +52,8 @@ class Solver:
             )
         if instance.last_instant > settings.deadline:
             return self._shortest(limit)
-        outcome = self._lowest_peak(limit, settings.deadline)
+        found, bound = PeakSearch(instance, self.clock, self._incumbent).run(limit)
+        outcome = self._outcome("peak", limit, found, bound)
         if outcome.bound == NEVER and (shortest := self._shortest(limit)).bound > settings.deadline:
             return shortest  # It can tell which deadline would work.
         return outcome
@@ -65,6 +64,10 @@ class Solver:
         found.wanted_gap = self.instance.settings.gap
         single_mode = self._best_single_mode(found, limit)
         portfolio.run(found)
+        deadline = self.instance.settings.deadline
+        if found.best is None or found.bound <= deadline < found.cutoff:
+            found.wanted_gap, found.effort = None, _EFFORT_FOR_A_PLAN
+            portfolio.run(found)
         outcome = self._outcome(
             "makespan", limit, found, max(found.bound, self.instance.last_instant)
         )
@@ -128,102 +131,6 @@ class Solver:
         )
         proof = base.related(replace(problem, kinds=tuple(eased)), "later deadlines", enough=NEVER)
         return sorted(late) if portfolio.run(proof).best else []
-
-    def _lowest_peak(self, ceiling: Fraction, deadline: int | float) -> Outcome:
-        """Bisect the limit: first with the greedy rules alone, then with every method.
-
-        Each new plan is also tested for being the best, by a limit just below its peak.
-        """
-        settings = self.instance.settings
-        best = self._probe(ceiling, deadline, 1, share=1)
-        if best.best is None:
-            return self._outcome("peak", ceiling, best, NEVER if best.proven else 0)
-        floor = max(settings.ambient, settings.start)
-        bound, peak = self._least_peak(), peak_of(self.instance, best.best)
-        resolution = self.instance.degree * _RESOLUTION
-        small = best.problem.most_pieces <= _SMALL
-        full = _FULL_PROBES_WHEN_SMALL if small else _FULL_PROBES
-        steps = min(best.problem.size, 1000 * len(best.problem.kinds)) + 1
-        rounds = [(0, min(_QUICK_PROBES, _MOST_QUICK_STEPS // steps)), (1, full)]
-        rounds += [(2**power, _FULL_PROBES) for power in range(1, 40) if settings.gap is not None]
-        for effort, probes in rounds:
-            quick, zero = not effort, min(settings.ambient, settings.start)
-            if settings.gap is not None and peak - bound <= settings.gap * (peak - zero):
-                break
-            low, tested = max(bound, floor), None
-            for probe in range(probes):
-                if peak - resolution < low or self.clock.expired:
-                    break
-                is_proof = (
-                    not quick
-                    and peak != tested
-                    and (probe % 2 == 1 if small else probe + 1 == probes)
-                )
-                limit = peak - resolution if is_proof else self._simple_between(low, peak)
-                tested = peak if is_proof else tested
-                incumbent = self._probe(limit, deadline, effort, share=1 / min(3, probes - probe))
-                if incumbent.best is not None:
-                    best, peak = incumbent, peak_of(self.instance, incumbent.best)
-                elif incumbent.proven:
-                    low = bound = peak if is_proof else limit
-                elif not is_proof:
-                    low = limit
-            bound = max(bound, self._peak_bound(max(bound, floor), peak, deadline, bound))
-        if bound >= peak - resolution:
-            bound = peak
-        at_peak = self._incumbent(max(peak, floor))
-        at_peak.best = best.best
-        return self._outcome("peak", ceiling, at_peak, bound)
-
-    def _least_peak(self) -> Fraction:
-        """The start, or where some piece takes even the coolest machine that there can be."""
-        instance = self.instance
-        problem, unit = instance.finest
-        thermal = problem.thermal.relaxed
-        ends = [
-            thermal.reading(thermal.after(thermal.floor, kind.heat, slots) - 1, kind.heat) - 1
-            for kind, slots in zip(problem.kinds, problem.opening_slots, strict=True)
-        ]
-        needs = (min(ends[kind] for kind in own) for own in problem.demands)
-        return instance.settings.ambient + unit * max([thermal.start, *needs])
-
-    def _peak_bound(
-        self, low: Fraction, high: Fraction, deadline: int | float, known: Fraction
-    ) -> Fraction:
-        """The highest limit that conservation of time and heat alone rules out."""
-        for _ in range(20 if len(self.instance.kinds) <= 10_000 else 4):
-            if low >= high or self.clock.expired:
-                break
-            limit = self._simple_between(low, high)
-            bound_by_balance(relaxed := self._incumbent(limit))
-            least = relaxed.bound
-            if least == NEVER or least > deadline:
-                low = known = limit
-            else:
-                high = limit
-        return known
-
-    def _simple_between(self, low: Fraction, high: Fraction) -> Fraction:
-        """A limit near the middle with few binary places, since those keep the grid small."""
-        ambient, step = self.instance.settings.ambient, self.instance.degree
-        while step > (high - low) / 3:
-            step /= 2
-        while 2 * step <= (high - low) / 3:
-            step *= 2
-        return ambient + step * round(((low + high) / 2 - ambient) / step)
-
-    def _probe(
-        self, limit: Fraction, deadline: int | float, effort: int, share: float
-    ) -> Incumbent:
-        incumbent = self._incumbent(limit)
-        incumbent.clock, incumbent.cutoff, incumbent.enough = (
-            self.clock.share(share),
-            deadline + 1,
-            deadline,
-        )
-        incumbent.quick, incumbent.effort = not effort, effort or 1
-        incumbent.purpose = f"limit {show(limit)}"
-        return portfolio.run(incumbent)
 
     def _incumbent(self, limit: Fraction) -> Incumbent:
         problem, levels = self._problem(limit)

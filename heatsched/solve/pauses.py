@@ -25,12 +25,13 @@ def solve_stricter(solve: Callable[[Incumbent], object], incumbent: Incumbent) -
 
     Each is solved just as a user who asked for it would have it, until it is shown to be worse.
     """
-    problem, most = incumbent.problem, incumbent.problem.max_open
-    if most == 1:
-        problem, purpose = useful_modes(replace(problem, preemptive=False)), "no pauses"
-    else:
-        problem = replace(problem, max_open=1 if most == 2 else 2)
-        purpose = f"{problem.max_open} open"
+    _solve_within(solve, incumbent, min(incumbent.problem.max_open or 3, 3) - 1)
+
+
+def _solve_within(solve: Callable[[Incumbent], object], incumbent: Incumbent, most: int) -> None:
+    """Offer the best plan with at `most` so many jobs open, where 0 stands for no pauses."""
+    problem = replace(incumbent.problem, max_open=most or None, preemptive=bool(most))
+    problem, purpose = (problem, f"{most} open") if most else (useful_modes(problem), "no pauses")
     stricter = incumbent.related(
         problem, purpose, may_drop=incumbent.may_drop, bound=incumbent.bound
     )
@@ -47,19 +48,15 @@ def with_fewer_pauses(solve: Callable[[Incumbent], object], found: Incumbent) ->
     """The jobs of the best plan in no more time, with as few pauses as can be found."""
     if found.best is None or not count_pauses(found.problem, found.best):
         return found.best
-    problem, makespan = (
-        found.problem.with_copies(found.problem.jobs_in(found.best.pieces)),
-        found.best.makespan,
-    )
+    problem = found.problem.with_copies(found.problem.jobs_in(found.best.pieces))
+    makespan = found.best.makespan
     tidy = found.related(problem, "fewer pauses", best=found.best, cutoff=makespan, enough=makespan)
+    has_tried_all = STRICTER in found.tried and not (found.finished or found.may_drop)
     with suppress(OutOfTimeError):
-        if found.may_drop or STRICTER not in found.tried:
-            unpaused = replace(tidy, problem=replace(problem, max_open=1))
-            for attempt in (unpaused, tidy)[: 1 + (problem.max_open != 1)]:
-                if tidy.best and count_pauses(problem, tidy.best):
-                    solve_stricter(solve, attempt)
-                    tidy.offer(attempt.best.lanes if attempt.best else [])
         assert tidy.best
+        for most in () if has_tried_all else (0, 2):
+            if most < (problem.max_open or 3) and count_pauses(problem, tidy.best):
+                _solve_within(solve, tidy, most)
         if problem.size <= _MOST_PIECES_JOINED and count_pauses(problem, tidy.best):
             rejoined = Timetable([joined(problem, lane, tidy.clock) for lane in tidy.best.lanes])
             tidy.offer(rejoined.lanes if moves_cleanly(problem, rejoined) else [])

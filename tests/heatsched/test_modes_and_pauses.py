@@ -35,6 +35,7 @@ CAPS = pd.DataFrame(
     ],
     columns=["job", "cap", "heat", "duration"],
 )  # fmt: skip
+MANY_HEATS = pd.DataFrame({"heat": [1 + 0.3 * n + n / 1000 for n in range(60)], "count": 100})
 SLOW = {"ambient": 30, "degrees_per_watt": 0.3, "time_constant": 120, "slot": "1s"}
 
 
@@ -260,9 +261,8 @@ def test_a_wanted_gap_ends_the_search_early_or_prolongs_it(caplog):
     jobs = pd.DataFrame({"power": [100 + 7 * n for n in range(20)], "duration": 30})
     assert 0.01 < heatsched.schedule(jobs, 70, **SLOW, gap="20%").gap <= 0.2
     assert "local search" not in caplog.text
-    many = pd.DataFrame({"heat": [1 + 0.3 * n + n / 1000 for n in range(60)], "count": 100})
-    wanted = heatsched.schedule(many, 10).gap * 0.95
-    assert heatsched.schedule(many, 10, gap=wanted).gap <= wanted
+    wanted = heatsched.schedule(MANY_HEATS, 10).gap * 0.95
+    assert heatsched.schedule(MANY_HEATS, 10, gap=wanted).gap <= wanted
 
 
 def test_the_summary_compares_with_the_best_single_mode():
@@ -324,3 +324,8 @@ def test_many_copies_of_long_jobs_keep_a_min_run():
     jobs = pd.DataFrame({"heat": [13, 6], "duration": [1009, 997], "count": 10**9})
     plan = heatsched.schedule(jobs, 10, time_constant=40, min_run=5)
     assert (plan.status, plan.most_open) == ("optimal", 2)
+
+
+def test_a_wide_gap_does_not_end_the_search_before_the_deadline_is_met():
+    assert heatsched.schedule(MANY_HEATS, 10, gap=0.5).makespan > 8100
+    assert heatsched.schedule(MANY_HEATS, 10, gap=0.5, deadline=8100).makespan <= 8100
