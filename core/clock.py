@@ -1,11 +1,16 @@
 """One time limit, shared by every stage of a call, and a limit on work without progress."""
 
 import math
+import threading
 import time
 from dataclasses import dataclass, replace
 from numbers import Real
 
 from core.errors import InputError
+
+#: Once set, every clock in this process has run out, so each search returns its best so far. It
+#: suits a process that serves one call, and may be set from any thread.
+stop_requested = threading.Event()
 
 
 class OutOfTimeError(Exception):
@@ -40,12 +45,12 @@ class Clock:
 
     @property
     def remaining(self) -> float:
-        return max(0.0, self.end - time.monotonic())
+        return 0.0 if stop_requested.is_set() else max(0.0, self.end - time.monotonic())
 
     @property
     def expired(self) -> bool:
         has_stalled = self.patience is not None and self.patience.spent > self.patience.work
-        return has_stalled or time.monotonic() >= self.end
+        return has_stalled or time.monotonic() >= self.end or stop_requested.is_set()
 
     def spend(self, work: float) -> None:
         if self.patience:

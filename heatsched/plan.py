@@ -11,7 +11,7 @@ import pandas as pd
 
 from core.errors import InputError, NoSolutionError
 from core.result import Status
-from core.tables import check_outputs, show, write_table
+from core.tables import check_outputs, write_table
 from core.tables.exact import rounded_float
 from heatsched.model.instance import Instance
 from heatsched.model.interruptions import count_pauses, most_open
@@ -188,19 +188,45 @@ class Plan:
         """How many rows there are: exact for a whole plan without pauses, else close."""
         return self._listing.count(self._listing.window(start, end))
 
-    def gantt(self, start: object = None, end: object = None) -> "go.Figure":
-        """A Plotly chart of the jobs over the temperature and its limit.
+    def gantt(
+        self,
+        start: object = None,
+        end: object = None,
+        *,
+        by: str = "machine",
+        find: str | None = None,
+        color: str = "heat",
+    ) -> "go.Figure":
+        """A Plotly chart of the jobs over each machine's temperature and its limit.
 
-        Up to 2,000 runs are drawn as single bars, and more as an overview. `start` and `end`
-        choose a window of time.
+        Up to 40,000 runs are drawn one by one, so zooming shows them all. More become an overview.
+        Where times are known to be seconds, the axis counts in the unit that its title names.
+
+        Parameters
+        ----------
+        start, end
+            A window of time.
+        by
+            A lane for each ``"machine"``, or for each ``"job"``, of which the first 500 are shown.
+        find
+            With ``by="job"``, only the jobs whose names hold this text, in any case.
+        color
+            ``"heat"``, ``"job"``, ``"machine"`` or one of the user's own columns.
+
+        Examples
+        --------
+        >>> import heatsched
+        >>> jobs = pd.DataFrame({"job": ["bake", "rest"], "heat": [15, 2], "duration": [3, 1]})
+        >>> plan = heatsched.schedule(jobs, limit=10, preemptive=True)
+        >>> plan.gantt(by="job").layout.yaxis.ticktext
+        ('bake', 'rest')
         """
         from heatsched.views.gantt import draw
+        from heatsched.views.painter import Painter
+        from heatsched.views.scales import Scales
 
-        window = self._listing.window(start, end)
-        assert self.makespan is not None
-        assert self.peak is not None
-        title = f"Makespan {show(self.makespan)}, peak {show(self.peak, 5)} ({self.status})"
-        return draw(self._listing, window, title)
+        painter = Painter(self._listing, Scales.of(self._instance), color)
+        return draw(painter, self._listing.window(start, end), self.status, by, find)
 
     def __str__(self) -> str:
         lines = [f"  {label:<11} {text}" for label, text in self._figures()]

@@ -35,6 +35,9 @@ def schedule(
     ] = "makespan",
     output: console.Output = None,
     gantt: console.Gantt = None,
+    by: Annotated[
+        str, typer.Option("--by", metavar="NAME", help="The chart's lanes: machine or job.")
+    ] = "machine",
     as_json: console.Json = False,
     since: Annotated[
         str | None, typer.Option("--from", metavar="TIME", help="List and draw from here on.")
@@ -54,17 +57,22 @@ def schedule(
     """Order jobs so that no machine overheats. Several tables give a row of figures each."""
     import heatsched
     from core.batch import Failure, open_executor
+    from core.tables import quote
     from core.tables.parsers import exact_time
 
     arguments = {"objective": objective, "reading": reading, **machine, **options}
     check_outputs(output, gantt, inputs=jobs)
+    if by not in ("machine", "job"):
+        raise InputError(f"--by: {quote(by)} is not machine or job")
+    if by != "machine" and not gantt:
+        raise InputError("--by arranges the chart, so it needs --gantt")
     for flag, time in (("--from", since), ("--to", until)):
         if time is not None:
             exact_time(time, flag)  # A slip should not wait for the end of a long solve.
     if len(jobs) == 1 and plans is None and scheduler is None:
         with console.working("Scheduling") as tell:
             plan = heatsched.schedule(jobs[0], limit, progress=tell, **arguments)
-        _deliver(plan, (since, until), output, gantt, console.wants_json(output, as_json))
+        _deliver(plan, (since, until), output, gantt, by, console.wants_json(output, as_json))
         console.finish(plan.status)
 
     if gantt:
@@ -136,6 +144,7 @@ def _deliver(
     window: tuple[str | None, str | None],
     output: Path | None,
     gantt: Path | None,
+    by: str,
     as_json: bool,
 ) -> None:
     from heatsched.plan import MOST_ROWS_AT_ONCE, MOST_ROWS_STREAMED
@@ -167,7 +176,7 @@ def _deliver(
     if is_too_long and output and not as_json:
         raise InputError(f"{output}: {too_many}")
     if gantt:
-        console.write_figure(plan.gantt(*window), gantt)
+        console.write_figure(plan.gantt(*window, by=by), gantt)
     if is_too_long:
         console.say(f"{too_many}.")
         console.emit(None, output, as_json=as_json, summary=summary)

@@ -7,7 +7,9 @@ import pandas as pd
 import pytest
 
 import heatsched
+from core import InputError
 from core.cli import console
+from heatsched.views import job_lanes
 
 
 def plan_of(limit=10, options=None, **columns):
@@ -51,8 +53,8 @@ def test_a_window_of_a_billion_jobs_shows_single_bars():
 
 
 def test_an_overview_of_a_window_adds_up_to_its_rows():
-    plan = plan_of(heat=[17, 12, 3], count=[4000, 3000, 2000])
-    rows, (bars,) = plan.to_frame(1000, 9000), traces(plan.gantt(1000, 9000), "Jobs")
+    plan = plan_of(heat=[17, 12, 3], count=[40_000, 30_000, 20_000])
+    rows, (bars,) = plan.to_frame(10_000, 90_000), traces(plan.gantt(10_000, 90_000), "Jobs")
     busy = bars.x * bars.customdata
     assert busy.sum() == pytest.approx(len(rows), rel=0.002)
     assert np.dot(busy, bars.marker.color) == pytest.approx(rows["heat"].sum(), rel=0.002)
@@ -71,8 +73,9 @@ def test_timestamps_make_a_date_axis():
     ("columns", "window", "bars"),
     [({"heat": []}, (), 0), ({"heat": [3], "duration": [0]}, (), 1), ({"heat": [3]}, (50, 60), 0)],
 )
-def test_nothing_to_draw_still_shows_the_limit(columns, window, bars):
-    figure = plan_of(**columns).gantt(*window)
+@pytest.mark.parametrize("by", ["machine", "job"])
+def test_nothing_to_draw_still_shows_the_limit(columns, window, bars, by):
+    figure = plan_of(**columns).gantt(*window, by=by)
     assert len(traces(figure, "Jobs")[0].x) == bars
     assert traces(figure, "Limit")
 
@@ -103,3 +106,102 @@ def test_the_page_needs_no_network_and_holds_no_tag_of_the_users(tmp_path):
     assert "plotly.js v" in text
     assert {"script"} <= {tag for tag, _ in tags}
     assert not [tag for tag, about in tags if tag == "marquee" or {"src", "href"} & set(about)]
+
+
+def drawn_runs(figure):
+    """The lane, start and end of each bar or stroke."""
+    found = []
+    for trace in traces(figure, "Jobs"):
+        if trace.type == "bar":
+            found += zip(trace.y, trace.base, np.add(trace.base, trace.x), strict=True)
+        else:
+            found += zip(trace.y[::3], trace.x[::3], trace.x[1::3], strict=True)
+    return sorted(found)
+
+
+@pytest.mark.parametrize("duration", [4, 1500])
+def test_every_run_is_drawn_in_the_lane_of_its_job_or_machine(duration):
+    columns = {"job": ["a", "b", "c"], "heat": [15, 16, 3], "duration": [duration] * 3}
+    plan = plan_of(options={"preemptive": True, "time_limit": 0}, **columns)
+    rows, jobs, figure = plan.to_frame(), plan.by_job(), plan.gantt(by="job")
+    names = list(figure.layout.yaxis.ticktext)
+    assert names == jobs["job"].tolist()
+    lanes = [names.index(job) + 1 for job in rows["job"]]
+    assert drawn_runs(figure) == sorted(zip(lanes, rows["start"], rows["end"], strict=True))
+    assert drawn_runs(plan.gantt()) == sorted(map(tuple, rows[["machine", "start", "end"]].values))
+    (spans,) = traces(figure, "Paused")
+    assert list(spans.base) == jobs["start"].tolist()
+    assert list(spans.base + spans.x) == jobs["end"].tolist()
+
+
+def test_gathered_runs_keep_each_jobs_running_time(monkeypatch):
+    monkeypatch.setattr(job_lanes, "MOST_STROKES", 100)
+    figure = plan_of(options={"preemptive": True}, heat=[15], duration=[3000]).gantt(by="job")
+    runs = drawn_runs(figure)
+    assert len(runs) <= 400
+    assert sum(end - start for _, start, end in runs) == 3000
+
+
+def test_a_lane_shows_the_mode_the_release_and_the_deadline():
+    columns = {"cap": [100, 200], "heat": [5, 9], "duration": [4, 2], "release": 3, "deadline": 8}
+    figure = plan_of(options={"modes": "cap"}, job="fit", **columns).gantt(by="job")
+    assert figure.layout.yaxis.ticktext == ("fit · cap 200",)
+    assert [traces(figure, name)[0].x[0] for name in ("Release", "Deadline")] == [3, 8]
+    assert figure.layout.xaxis.range[1] > 8
+
+
+def test_a_job_that_is_paused_throughout_a_window_keeps_its_lane():
+    plan = plan_of(options={"preemptive": True}, job=["hot"], heat=[19], duration=[2])
+    (spans,) = traces(plan.gantt(2, 3, by="job"), "Paused")
+    assert (spans.base[0], spans.x[0]) == (0, plan.makespan)
+
+
+def test_of_many_jobs_the_first_are_shown_and_any_can_be_found():
+    plan = plan_of(job=[f"Job {n}." for n in range(600)], heat=1)
+    figure = plan.gantt(by="job")
+    assert len(figure.layout.yaxis.ticktext) == 500
+    assert "first 500 of 600" in figure.layout.title.subtitle.text
+    found, start = plan.gantt(by="job", find="job 59."), plan.by_job().set_index("job")["start"]
+    assert drawn_runs(found) == [(1, start["Job 59."], start["Job 59."] + 1)]
+    assert np.ptp(found.layout.xaxis.range) < 5
+    assert "No job of that name" in plan.gantt(by="job", find=".*").layout.title.subtitle.text
+
+
+def test_a_window_of_a_billion_jobs_has_a_lane_for_each():
+    figure = plan_of(job=["a"], heat=[15], count=[10**9]).gantt(10**9, 10**9 + 4, by="job")
+    assert drawn_runs(figure) == [(1, 10**9, 10**9 + 1), (2, 10**9 + 2, 10**9 + 3)]
+
+
+def test_a_value_has_one_colour_in_every_window():
+    plan = plan_of(heat=[1, 2, 3], team=["<b>x", "y", None])
+    figure, rows = plan.gantt(color="team"), plan.to_frame()
+    colours = dict(zip(rows["heat"], traces(figure, "Jobs")[0].marker.color, strict=True))
+    assert len(set(colours.values())) == 3
+    assert traces(figure, "&lt;b&gt;x")[0].marker.color == colours[1]
+    (last,) = traces(plan.gantt(2, 3, color="team"), "Jobs")[0].marker.color
+    assert last == colours[rows["heat"].iloc[-1]]
+
+
+def test_times_and_temperatures_have_their_units():
+    columns = {"heat (°F)": [100], "duration": [1_974_850]}
+    figure = plan_of(150, {"slot": "10s", "ambient": 70}, **columns).gantt()
+    assert figure.layout.title.text == "Makespan 22.9 days, peak 100 °F (optimal)"
+    assert figure.layout.xaxis2.title.text == "Time (days)"
+    assert figure.layout.yaxis2.title.text == "Temperature (°F)"
+    (bars,) = traces(figure, "Jobs")
+    assert bars.x[0] == pytest.approx(1_974_850 / 86_400)
+    assert "0 s to 22 d 20 h 34 min 10 s" in bars.hovertext[0]
+
+
+def test_each_machines_temperature_has_its_own_panel():
+    figure = plan_of(options={"machines": 3}, heat=[9], count=[3]).gantt()
+    assert len({traces(figure, f"Machine {n}")[0].yaxis for n in (1, 2, 3)}) == 3
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [({"by": "team"}, 'by: "team"'), ({"color": "x"}, 'color: "x"'), ({"find": "a"}, "find:")],
+)
+def test_a_bad_argument_is_named(options, message):
+    with pytest.raises(InputError, match=message):
+        plan_of(heat=[1]).gantt(**options)

@@ -1,0 +1,128 @@
+"""The units in which a chart shows time and temperature."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from core.ilp import Floats
+from core.tables import show
+from heatsched.model.instance import Instance
+from heatsched.settings import Settings
+
+#: Name, symbol and seconds.
+_UNITS = (("days", "d", 86_400), ("hours", "h", 3600), ("minutes", "min", 60), ("seconds", "s", 1))
+#: A unit is used from this many of it on, so that an axis has several whole ticks.
+_FEWEST = 2
+
+
+@dataclass(frozen=True)
+class Scales:
+    """Times come in as a plan states them: in the unit of ``slot``, and counted from 0."""
+
+    settings: Settings
+    origin: pd.Timestamp | None = None
+    #: The scale of temperature that the user's data names, if any.
+    stated: str = ""
+
+    @classmethod
+    def of(cls, instance: Instance) -> "Scales":
+        notes = " ".join(instance.jobs.notes)
+        stated = next((scale for scale in ("°F", "K") if f"heats are in {scale}," in notes), "")
+        return cls(instance.settings, instance.jobs.origin, stated)
+
+    @property
+    def degree(self) -> str:
+        """Celsius unless the data says otherwise. The paper's abstract machine has no unit."""
+        profile = self.settings.profile
+        is_real = profile.ambient or profile.time_constant or profile.degrees_per_watt
+        return self.stated or ("°C" if is_real else "")
+
+    @property
+    def in_seconds(self) -> bool:
+        return self.settings.in_seconds or self.origin is not None
+
+    def temperature(self, degrees: Fraction | float) -> str:
+        return f"{show(degrees, 5)} {self.degree}".rstrip()
+
+    def titled(self, quantity: str) -> str:
+        """The title of an axis of temperatures."""
+        return f"{quantity} ({self.degree})" if self.degree else quantity
+
+    def length(self, time: float) -> str:
+        """In one unit, such as ``22.9 days``."""
+        if not self.in_seconds:
+            return show(time)
+        name, _, size = _unit(time)
+        return f"{show(time / size, 3)} {name}".removesuffix("s" * (time == 1))
+
+    def elapsed(self, time: float) -> str:
+        """Such as ``3 d 4 h 10 s``, which an argument may say too."""
+        if not self.in_seconds:
+            return show(time, 15)
+        words, left = [], abs(time)
+        for _, symbol, size in _UNITS[:-1]:
+            whole, left = divmod(left, size)
+            words.append(f"{whole:.0f} {symbol}" * bool(whole))
+        words.append(f"{show(left, 6)} s" * bool(left or not time))
+        return "-" * (time < 0) + " ".join(filter(None, words))
+
+    def moment(self, time: float, *, brief: bool = False) -> str:
+        """If `brief`, mostly without the seconds."""
+        if self.origin is None:
+            return self.elapsed(
+                time // 60 * 60 if brief and self.in_seconds and time > 3600 else time
+            )
+        stamp = pd.Timestamp(self._dates(np.array([time]))[0])
+        return f"{stamp:%b %d %H:%M}" if brief else str(stamp)
+
+    def axis(self, end: float) -> "TimeAxis":
+        """The axis for times up to `end`."""
+        if self.origin is not None:
+            return TimeAxis(self, "Time", 0.001)  # Plotly measures dates in milliseconds.
+        if not self.in_seconds:
+            unit = "slots" if self.settings.slot == 1 else "the table's unit"
+            return TimeAxis(self, f"Time ({unit})", 1)
+        name, symbol, size = _unit(end)
+        return TimeAxis(self, f"Time ({name})", size, f" {symbol}")
+
+    def _dates(self, times: Floats) -> Any:
+        assert self.origin is not None
+        zero = np.datetime64(self.origin.tz_localize(None), "ms")
+        return zero + np.rint(1000 * times).astype("timedelta64[ms]")
+
+
+@dataclass(frozen=True)
+class TimeAxis:
+    """One unit on the axis is `size` units of the plan's time."""
+
+    scales: Scales
+    title: str
+    size: float
+    suffix: str = ""
+
+    def lengths(self, times: Any) -> Floats:
+        return np.asarray(np.asarray(times, float) / self.size)
+
+    def places(self, times: Any) -> Any:
+        if self.scales.origin is None:
+            return self.lengths(times)
+        return np.datetime_as_string(self.scales._dates(np.asarray(times, float)))
+
+    def time_at(self, place: float | str) -> float:
+        """The inverse of `places`."""
+        if self.scales.origin is None:
+            return float(place) * self.size
+        return (pd.Timestamp(place) - self.scales.origin.tz_localize(None)).total_seconds()
+
+    def layout(self, start: float, end: float) -> dict[str, Any]:
+        edges = {"range": self.places([start, end]).tolist(), "zeroline": False}
+        if self.scales.origin is not None:
+            return edges | {"type": "date"}
+        return edges | {"type": "linear", "tickformat": ",.15~r", "ticksuffix": self.suffix}
+
+
+def _unit(seconds: float) -> tuple[str, str, int]:
+    return next((unit for unit in _UNITS if seconds >= _FEWEST * unit[2]), _UNITS[-1])
