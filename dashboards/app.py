@@ -2,6 +2,7 @@
 
 _PAGES = {
     "heat": ("Heat scheduling", "thermostat"),
+    "check": ("Check a plan", "fact_check"),
     "calibration": ("Calibration", "tune"),
     "chains": ("Splits", "link"),
     "census": ("Census", "tag"),

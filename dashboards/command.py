@@ -18,6 +18,8 @@ from core.errors import InputError
 from core.tables.limits import FILE_BYTES
 
 _USUAL_PORTS = range(8501, 8601)
+#: Seconds for which the first page has the processors to itself.
+_FIRST_PAGE = 2
 _SETTINGS = {
     "browser.gatherUsageStats": "false",
     # A table's own export would let a job named =1+1 run in a spreadsheet. Ours does not.
@@ -28,6 +30,8 @@ _SETTINGS = {
     "logger.hideWelcomeMessage": "true",
     "logger.level": "warning",
     "runner.magicEnabled": "false",
+    # A full collection after every click would hold up the next one.
+    "runner.postScriptGC": "false",
     "server.disconnectedSessionTTL": "3600",
     "server.fileWatcherType": "none",
     # Otherwise Streamlit asks for an e-mail address. We open the browser ourselves.
@@ -69,13 +73,9 @@ def serve(
         console.say(f"Anyone who can reach {host} can use the dashboard: it has no password.")
     # The solving processes must not take a core.py in the current folder for ours.
     os.environ["PYTHONSAFEPATH"] = "1"
-    from dashboards import background
-
-    background.warm_up()
-
     from streamlit.web import cli
 
-    threading.Thread(target=_announce, args=(visited, port, no_browser), daemon=True).start()
+    threading.Thread(target=_prepare, args=(visited, port, no_browser), daemon=True).start()
     cli.main(["run", str(Path(__file__).with_name("app.py")), *flags], standalone_mode=False)
 
 
@@ -100,12 +100,22 @@ def _free_address(host: str, port: int | None) -> tuple[str, int]:
     raise InputError(f"--port: {candidate} is in use; choose another")
 
 
+def _prepare(host: str, port: int, no_browser: bool) -> None:
+    """Solve the first page while the browser loads, and only then ready the solving processes."""
+    _announce(host, port, no_browser)
+    from dashboards import background, opening
+
+    opening.answer_to(opening.TASK)
+    time.sleep(_FIRST_PAGE)
+    background.warm_up()
+
+
 def _announce(host: str, port: int, no_browser: bool) -> None:
     """Say where the dashboard is as soon as it answers."""
     while True:
         with suppress(OSError), socket.create_connection((host, port)):
             break
-        time.sleep(0.1)
+        time.sleep(0.02)
     url = f"http://[{host}]:{port}" if ":" in host else f"http://{host}:{port}"
     console.say(f"The dashboard is at {url} (Ctrl-C stops it).")
     if not no_browser:

@@ -20,10 +20,13 @@ from heatsched.solve.file_order import file_order_makespan
 from heatsched.views.by_job import by_job
 from heatsched.views.reasons import profile_warnings
 from heatsched.views.rows import Listing, Window
+from heatsched.views.scales import Scales
 from heatsched.views.summary import figures
 
 if TYPE_CHECKING:
     import plotly.graph_objects as go
+
+    from heatsched.views.painter import Painter
 
 MOST_ROWS_AT_ONCE = 10**7
 MOST_ROWS_STREAMED = 10**10
@@ -222,10 +225,8 @@ class Plan:
         ('bake', 'rest')
         """
         from heatsched.views.gantt import draw
-        from heatsched.views.painter import Painter
-        from heatsched.views.scales import Scales
 
-        painter = Painter(self._listing, Scales.of(self._instance), color)
+        painter = painter_of(self).coloured(color)
         return draw(painter, self._listing.window(start, end), self.status, by, find)
 
     def __str__(self) -> str:
@@ -265,6 +266,23 @@ class Plan:
         if (rows := self._listing.count(window)) > most:
             raise InputError(f"About {rows:,} rows are too many; the limit is {most:,}. {advice}.")
         return window
+
+
+def painter_of(plan: Plan, degree: str = "") -> "Painter":
+    """What draws `plan`. `degree` is the scale of temperature, if the job table names none."""
+    from heatsched.views.painter import Painter
+
+    return Painter(plan._listing, scales_of(plan, degree))
+
+
+def scales_of(plan: Plan, degree: str = "") -> Scales:
+    return Scales.of(plan._instance, degree)
+
+
+def single_mode_of(plan: Plan) -> tuple[object, int | float] | None:
+    """The best mode for all jobs at once, and the makespan with it."""
+    single = plan._single_mode
+    return single and (single[0], plan._instance.settings.time(single[1]))
 
 
 def machine_of(plan: Plan) -> dict[str, Any]:

@@ -16,7 +16,7 @@ from core.errors import InputError
 from core.tables import Source, exact_number
 from heatsched.model.instance import Instance
 from heatsched.model.solution import peak_of
-from heatsched.plan import Plan
+from heatsched.plan import Plan, scales_of
 from heatsched.scheduling import prepare, schedule
 from heatsched.solve import portfolio
 from heatsched.solve.incumbent import Incumbent
@@ -89,7 +89,8 @@ class Tradeoff:
         """A Plotly chart of makespan against limit, with the bound where the two differ."""
         from heatsched.views.tradeoff import draw
 
-        return draw(self.to_frame())
+        scales = (scales_of(plan) for plan in self.plans if isinstance(plan, Plan))
+        return draw(self.to_frame(), next(scales, None))
 
     def __repr__(self) -> str:
         return self.to_frame().drop(columns="reason").to_string(index=False)

@@ -5,18 +5,18 @@ import streamlit as st
 from core.tables import show
 from dashboards import files
 from dashboards.tasks.heat import Calibrate
-from dashboards.widgets import job_form, layout, messages, results, solving, uploads
-from dashboards.widgets.state import kept, remembered, text
+from dashboards.widgets import columns, job_form, layout, messages, results, solving, uploads
+from dashboards.widgets.state import remembered, text
 from heatsched import Calibration
+from heatsched.calibration.columns import ROLES
 
-_ROLES = ("time", "temperature")
 _SAMPLE_WATTS = "200"
 
 
 def page() -> None:
     inputs, outputs = layout.halves("Calibration")
     with inputs:
-        st.caption("Log the temperature while the machine idles, runs one steady load, and cools.")
+        st.caption("Log the temperature and the power while the machine idles, works and cools.")
         task = _task()
         solving.button("**Fit**", "log", task)
     with outputs:
@@ -25,18 +25,26 @@ def page() -> None:
 
 
 def _task() -> Calibrate | None:
-    label, help = "**Temperature log** (CSV or Excel)", "A column of times and one of temperatures."
-    sample = files.sample("log.csv")
-    log = uploads.table(label, "log", sample, _ROLES, help)
-    key = f"log.{uploads.version('log')}"
-    columns = {} if log is None else _columns(key)
-    power = text(
-        "Power of the load (watts)",
-        f"{key}.power",
-        _SAMPLE_WATTS if log == sample else "",
-        placeholder="Unknown",
-        help="Needed to schedule jobs by their power.",
+    help = (
+        "A table of times, temperatures and perhaps power, or the log of a tool such as nvidia-smi "
+        "or HWiNFO. It may be gzipped."
     )
+    sample = files.sample("log.csv")
+    log = uploads.table("**Temperature log**", "log", sample, ROLES, help)
+    key = f"log.{uploads.version('log')}"
+    roles = {} if log is None else columns.detected("log", ROLES)
+    left, right = st.columns(2)
+    with left:
+        power = text(
+            "Power of the load",
+            f"{key}.power",
+            "" if uploads.is_own("log") else _SAMPLE_WATTS,
+            placeholder="From the log",
+            help="In watts, for a log of one steady load that has no column of power.",
+        )
+    with right:
+        help = "The watts that the machine draws at rest."
+        idle = text("Idle power", f"{key}.idle", placeholder="From the log", help=help)
     left, right = st.columns(2)
     with left:
         help = "In the log's own times. Give both the start and the end, or neither."
@@ -46,34 +54,26 @@ def _task() -> Calibrate | None:
     if log is None:
         return None
     load = (start, end) if start or end else None
-    return Calibrate(log, {"load": load, "power": power or None, "columns": columns})
-
-
-def _columns(key: str) -> dict[str, str]:
-    headers = uploads.headers_only("log").headers
-    chosen = {
-        role: half.selectbox(
-            f"{role.capitalize()} column",
-            ("", *dict.fromkeys(headers)),
-            format_func=lambda header: header or "Detect",
-            **kept(f"{key}.{hash(headers)}.{role}"),
-        )
-        for role, half in zip(_ROLES, st.columns(2), strict=True)
-    }
-    return {role: header for role, header in chosen.items() if header}
+    watts = {"power": power or None, "idle_power": idle or None}
+    return Calibrate(log, {"load": load, "columns": roles, **watts})
 
 
 def _fit(machine: Calibration) -> None:
     messages.notes(machine.warnings, "Warning")
     messages.notes(machine.skipped, "Skipped rows")
-    unit, per_watt = machine.unit, machine.degrees_per_watt
+    unit, profile = machine.unit, machine.profile
+    per_watt = profile.degrees_per_watt
     figures = [
-        ("Idle", f"{machine.ambient:.1f} {unit}", "Where the machine settles at rest."),
+        ("Idle", f"{profile.ambient:.1f} {unit}", "Where the machine settles at rest."),
         ("Loaded", f"{machine.loaded:.1f} {unit}", "Where it would settle under this load."),
-        ("Time constant", f"{show(machine.time_constant, 3)} s", "To cover 63% of the way."),
+        ("Time constant", f"{show(profile.time_constant, 3)} s", "To cover 63% of the way."),
         ("Per watt", f"{show(per_watt, 3)} {unit}" if per_watt else None, "Needs the power."),
-        ("Margin", f"{machine.margin:.1f} {unit}", "The most by which a reading exceeds the fit."),
+        ("Margin", f"{profile.margin:.1f} {unit}", "The most by which unseen readings passed it."),
     ]
+    if profile.idle_power:
+        figures.append(("Idle power", f"{show(profile.idle_power, 3)} W", "Drawn at rest."))
+    if profile.instant:
+        figures.append(("Instant", f"{profile.instant:.0%}", "Of a rise comes at once."))
     results.figures(figures)
     figure = remembered("log.figure", machine, machine.plot)
     results.chart(figure, "log.chart")
@@ -81,6 +81,7 @@ def _fit(machine: Calibration) -> None:
         if st.button("Use for scheduling", type="primary", icon=":material/arrow_forward:"):
             job_form.adopt(machine)
             st.switch_page("screens/heat.py")
+        results.download("Profile (TOML)", "profile.toml", profile.to_toml)
         results.download_table("Fit", "fit", machine.to_frame())
         results.download_chart("fit", figure)
 

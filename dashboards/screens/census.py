@@ -1,16 +1,17 @@
 """The census page: five problems on multisets, and runs of a Mealy machine."""
 
-import re
+from contextlib import suppress
 from typing import NamedTuple
 
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from core import InputError
 from dashboards import files
 from dashboards.files import File
-from dashboards.tasks.census import Diagrams, FindRun, Multisets
+from dashboards.tasks.census import Diagrams, FindRun, Multisets, is_dot, open_census
 from dashboards.widgets import layout, results, solving, uploads
-from dashboards.widgets.state import kept, text
+from dashboards.widgets.state import kept, remembered, text
 
 
 class _Problem(NamedTuple):
@@ -57,7 +58,6 @@ _TITLES = {name: problem.title for name, problem in _PROBLEMS.items()} | {
 _MOST_LEGIBLE = 20
 #: Laying out more transitions would freeze the browser.
 _MOST_DRAWN = 300
-_DOT = re.compile(rb"(?im)^\W*(strict\s+)?(di)?graph\b[^,;]*\{")
 
 
 def page() -> None:
@@ -132,7 +132,7 @@ def _drawing(diagrams: Diagrams) -> None:
         is_crowded = drawing.transitions > _MOST_LEGIBLE
         if diagrams.taken and st.toggle("Only the transitions taken", is_crowded):
             drawing = diagrams.taken
-        is_full_size = st.toggle("Full size", drawing.transitions > _MOST_LEGIBLE)
+        is_full_size = st.toggle("Full size")
     if drawing.transitions > _MOST_DRAWN:
         st.info(f"{drawing.transitions:,} transitions are too many to draw. Download the DOT file.")
     else:
@@ -145,7 +145,7 @@ def _run_task() -> FindRun | None:
     census = uploads.table(
         "**Census**",
         "machine.census",
-        files.sample("census.csv"),
+        _first_census(machine),
         ("letter", "count", "low", "high"),
         "Columns letter and count, or letter, low and high. A blank high is no upper end.",
     )
@@ -177,13 +177,20 @@ def _run_task() -> FindRun | None:
     )
 
 
+def _first_census(machine: File | None) -> File:
+    """The sample's census suits only the sample. Another machine starts with one of its own."""
+    if machine is not None and uploads.is_own("machine"):
+        with suppress(InputError):  # The solve will say what is wrong.
+            return remembered("machine.letters", machine, lambda: open_census(machine))
+    return files.sample("census.csv")
+
+
 def _machine_file() -> File | None:
     headers = ("source", "reads", "writes", "target")
     help = 'Columns source, reads, writes and target, or edges labelled "input / output".'
     sample = files.sample("machine.csv")
     file = uploads.upload("**Machine** (table or DOT)", "machine", sample, help)
-    is_named_dot = file.name.lower().endswith((".dot", ".gv"))
-    if not is_named_dot and not _DOT.search(file.content[:4096].replace(b"\0", b"")):
+    if not is_dot(file):
         return uploads.cells("machine", file, headers)
     return uploads.with_encoding("machine", file)
 

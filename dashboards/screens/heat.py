@@ -1,128 +1,204 @@
 """The home page: from a table of jobs to a plan."""
 
-import streamlit as st
+import io
+from collections.abc import Callable
+from typing import NamedTuple
 
-from core.tables import csv_text, show
+import pandas as pd
+import streamlit as st
+from streamlit.delta_generator import DeltaGenerator
+
+from core.tables import cell_text, csv_text, show
+from core.tables.writer import frames
 from dashboards import files
 from dashboards.tasks.heat import Schedule, Sweep
-from dashboards.widgets import job_form, layout, messages, results, solving
+from dashboards.widgets import job_form, layout, messages, plan_chart, results, solving
 from dashboards.widgets.state import remembered
 from heatsched import Plan
+from heatsched.plan import painter_of, single_mode_of
+from heatsched.views.painter import Painter
 
 #: A download is held in memory, on the server and in the browser.
 _MOST_ROWS_DOWNLOADED = 5_000_000
+#: A workbook holds five times as many, but writing them would take minutes.
+_MOST_ROWS_IN_A_WORKBOOK = 200_000
+_MOST_ROWS_BY_JOB = 1_000_000
+_WRONG_MACHINE = "All jobs are cooler than the idle machine"
+
+
+class _Outcome(NamedTuple):
+    plan: Plan
+    task: Schedule
+    #: Where a solve shows its progress.
+    progress: DeltaGenerator
+
+    @property
+    def painter(self) -> Painter:
+        return painter_of(self.plan, self.task.degree)
 
 
 def page() -> None:
     inputs, outputs = layout.halves("Heat scheduling")
     with inputs:
-        st.caption("Order jobs so that the machine never overheats.")
+        job_form.sample_choice()
         task = job_form.schedule_task()
         solving.button("**3. Schedule**", "heat", task)
         results.download("Template (CSV)", "jobs.csv", lambda: files.sample("template.csv").content)
+    solve, sweep = solving.latest("heat"), solving.latest("sweep")
+    if solve and sweep and getattr(sweep.task, "schedule", None) != solve.task:
+        solving.discard("sweep")
     with outputs:
-        plan, solve = solving.answer("heat", task), solving.latest("heat")
+        progress = st.empty()
+        plan = solving.answer("heat", task, progress)
         if plan and solve and isinstance(solve.task, Schedule):
             with messages.refusals():
-                _outcome(plan, solve.task)
+                _outcome(_Outcome(plan, solve.task, progress))
 
 
-def _outcome(plan: Plan, task: Schedule) -> None:
-    messages.verdict(plan.status, plan.reason)
-    messages.notes(plan.notes)
+def _outcome(outcome: _Outcome) -> None:
+    plan = outcome.plan
+    doubts = [note for note in plan.notes if note.startswith(_WRONG_MACHINE)]
+    if doubts:  # Any order is then the best, and calling it so would mislead.
+        messages.say("Check the machine", "orange", doubts[0])
+    else:
+        messages.verdict(plan.status, plan.reason)
+    messages.notes(outcome.task.warnings, "Calibration")
+    messages.notes([note for note in plan.notes if note not in doubts])
     messages.notes(plan.skipped, "Skipped rows")
-    views = {"Trade-off": _tradeoff, "Python": _python}
+    views: dict[str, Callable[[_Outcome], None]] = {"Trade-off": _tradeoff, "Python": _python}
     if plan.status.solved:
         with st.container(horizontal=True, vertical_alignment="center"):
-            _figures(plan)
+            _figures(plan, outcome.painter)
             _download_plan(plan)
-            results.download_chart("plan", remembered("heat.chart", plan, plan.gantt))
-        views = {"Chart": _chart, "Table": _table, "File order": _comparison} | views
+        first = {"Chart": _chart, "Jobs": _jobs, "Table": _table, "File order": _comparison}
+        views = first | views
         if len(plan.dropped_frame()):
             views["Dropped jobs"] = _dropped
-    else:
-        views = dict(reversed(views.items()))  # The sweep waits until it is asked for.
     key = "heat.view" if plan.status.solved else "heat.advice"
     tabs = st.tabs(list(views), key=key, on_change="rerun")
     for tab, view in zip(tabs, views.values(), strict=True):
         if tab.open:
             with tab:
-                view(plan, task)
+                view(outcome)
 
 
-def _figures(plan: Plan) -> None:
+def _figures(plan: Plan, painter: Painter) -> None:
     assert plan.makespan is not None
     assert plan.peak is not None
-    in_order, dropped = plan.file_order_makespan, sum(plan.dropped_frame()["count"].tolist())
+    scales, dropped = painter.scales, sum(plan.dropped_frame()["count"].tolist())
+    other, against = plan.file_order_makespan, "running the jobs in the file's order"
+    if single := single_mode_of(plan):
+        other, against = single[1], "the best single mode for all jobs"
     saved = "Unknown"
-    if in_order is not None:
-        saving = max(0, in_order - plan.makespan)
-        saved = f"{show(saving, 6)} ({saving / (in_order or 1):.0%})"
+    if other is not None:
+        saving = max(0, other - plan.makespan)
+        saved = f"{scales.length(saving)} ({saving / (other or 1):.0%})"
     gap = "Unknown" if plan.gap is None else f"{show(100 * plan.gap, 2)}%"
+    end = f"The last job ends at {scales.moment(plan.makespan)}."
     figures = [
-        ("Makespan", show(plan.makespan), "When the last job ends."),
-        ("Peak", show(plan.peak, 5), "The highest temperature."),
+        ("Makespan", scales.length(plan.makespan), end),
+        ("Peak", scales.temperature(plan.peak), "The highest temperature."),
         ("Gap", gap, "Proven: no plan is better by more than this."),
-        ("Time saved", saved, "Against running the jobs in the file's order."),
+        ("Time saved", saved, f"Against {against}."),
     ]
+    if plan.pauses:
+        figures.append(("Pauses", show(plan.pauses), "How often a job stops before it is done."))
     if dropped:
         figures.append(("Dropped", show(dropped), "Jobs that were left out."))
     results.figures(figures)
 
 
-def _chart(plan: Plan, task: Schedule) -> None:
-    results.chart(remembered("heat.chart", plan, plan.gantt), "heat.gantt")
-    if span := _window(plan):
-        part = remembered("heat.part", (plan, span), lambda: plan.gantt(*span))
-        results.chart(part.update_layout(title_text="The window"), "heat.part.gantt")
+def _chart(outcome: _Outcome) -> None:
+    plan_chart.show(outcome.plan, outcome.painter)
 
 
-def _table(plan: Plan, task: Schedule) -> None:
-    span = _window(plan) if plan.row_count() > results.MOST_ROWS_SHOWN else None
-    results.table(remembered("heat.rows", (plan, span), lambda: next(plan.frames(*span or ()))))
-    if span and plan.row_count(*span) <= _MOST_ROWS_DOWNLOADED:
-        results.download("Window (CSV)", "window.csv", lambda: csv_text(plan.frames(*span)))
+def _jobs(outcome: _Outcome) -> None:
+    plan = outcome.plan
+    if plan.row_count() > _MOST_ROWS_BY_JOB:
+        st.info("This plan has too many runs to list by job. Take a window under Table.")
+        return
+    rows = remembered("heat.jobs", plan, plan.by_job)
+    results.download_table("Jobs", "plan-by-job", rows)
+    results.table(rows, _units(outcome.painter))
 
 
-def _window(plan: Plan) -> tuple[float, float] | None:
-    rows = plan.row_count()
-    if rows <= results.MOST_BARS_WITHOUT_WINDOW or not plan.makespan:
-        return None
-    return results.window("heat.window", plan.makespan, rows)
+def _table(outcome: _Outcome) -> None:
+    plan, painter = outcome.plan, outcome.painter
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        span = plan_chart.window(plan, painter)
+        if any(span) and plan.row_count(*span) <= _MOST_ROWS_DOWNLOADED:
+            results.download("Window (CSV)", "window.csv", lambda: csv_text(plan.frames(*span)))
+    rows = remembered("heat.rows", (plan, span), lambda: _top(plan, span))
+    results.table(rows, _units(painter))
+
+
+def _top(plan: Plan, span: tuple[str | None, str | None]) -> pd.DataFrame:
+    """The window's first rows: more than a table shows, if there are so many."""
+    parts, count = [], 0
+    for part in plan.frames(*span):
+        parts.append(part)
+        if (count := count + len(part)) > results.MOST_ROWS_SHOWN:
+            break
+    return pd.concat(parts)
+
+
+def _units(painter: Painter) -> dict[str, str]:
+    scales = painter.scales
+    second = "s" if scales.in_seconds else ""
+    moments = dict.fromkeys(("start", "end"), second if scales.origin is None else "")
+    return moments | {"slack": second, "heat": scales.degree, "temperature": scales.degree}
 
 
 def _download_plan(plan: Plan) -> None:
-    if plan.row_count() <= _MOST_ROWS_DOWNLOADED:
-        results.download("Plan (CSV)", "plan.csv", lambda: csv_text(plan.frames()))
-    else:
-        help = (
-            f"A download holds up to {_MOST_ROWS_DOWNLOADED:,} rows. Take a window under Table, "
-            "or write them all from Python with `plan.to_csv`."
-        )
-        st.button("Plan (CSV)", icon=":material/download:", disabled=True, help=help)
+    def workbook() -> bytes:
+        from core.tables.workbook_writer import write_workbook
+
+        write_workbook(frames(plan.frames()), content := io.BytesIO(), "plan.xlsx")
+        return content.getvalue()
+
+    for label, name, content, most in (
+        ("Plan (CSV)", "plan.csv", lambda: csv_text(plan.frames()), _MOST_ROWS_DOWNLOADED),
+        ("Plan (Excel)", "plan.xlsx", workbook, _MOST_ROWS_IN_A_WORKBOOK),
+    ):
+        if plan.row_count() <= most:
+            results.download(label, name, content)
+        else:
+            help = f"This download holds up to {most:,} rows. Take a window under Table."
+            st.button(label, icon=":material/download:", disabled=True, help=help)
 
 
-def _comparison(plan: Plan, task: Schedule) -> None:
-    in_order, makespan = plan.file_order_makespan, plan.makespan
-    assert makespan is not None
+def _comparison(outcome: _Outcome) -> None:
+    plan, length = outcome.plan, outcome.painter.scales.length
+    in_order, single = plan.file_order_makespan, single_mode_of(plan)
+    assert plan.makespan is not None
+    ends = {"This plan": plan.makespan, "File order": in_order}
+    if single:
+        ends["The best single mode"] = single[1]
+    longest = max(filter(None, ends.values()), default=1)
+    for name, end in ends.items():
+        if end is not None:
+            st.progress(end / longest, f"{name} ends at **{length(end)}**")
+    if single:
+        st.text(f"The best single mode for all jobs is {cell_text(single[0])}.")
     if in_order is None:
         st.info("In the file's order, some job would never find the machine cool enough to start.")
-        return
-    longest = max(in_order, makespan) or 1
-    st.progress(makespan / longest, f"This plan ends at **{show(makespan)}**")
-    st.progress(in_order / longest, f"File order ends at **{show(in_order)}**")
     st.caption(
-        "File order runs the same jobs as the table lists them, and waits whenever the next one "
-        "would pass the limit. It heeds no deadline."
+        "File order runs the same jobs, in the plan's modes, as the table lists them, and waits "
+        "whenever the next one would pass the limit. It heeds no deadline."
     )
 
 
-def _tradeoff(plan: Plan, task: Schedule) -> None:
-    sweep, last = Sweep(task), solving.latest("sweep")
-    failed = last is not None and last.error is not None
-    if last is None or last.task != sweep or (failed and st.button("Try again")):
+def _tradeoff(outcome: _Outcome) -> None:
+    sweep, last = Sweep(outcome.task), solving.latest("sweep")
+    is_unfinished = last is not None and last.wait() and (last.stopped or last.error is not None)
+    if last is None and not outcome.plan.status.solved:
+        st.caption("See which limits admit a plan, and how long each plan takes.")
+        is_wanted = st.button("Try other limits")
+    else:
+        is_wanted = last is None or (is_unfinished and st.button("Try again"))
+    if is_wanted:
         solving.start("sweep", sweep)
-    if found := solving.answer("sweep", sweep):
+    if found := solving.answer("sweep", sweep, outcome.progress):
         rows, figure = found
         results.chart(figure, "sweep.chart")
         with st.container(horizontal=True):
@@ -130,13 +206,14 @@ def _tradeoff(plan: Plan, task: Schedule) -> None:
             results.download_chart("tradeoff", figure)
 
 
-def _dropped(plan: Plan, task: Schedule) -> None:
-    rows = plan.dropped_frame()
+def _dropped(outcome: _Outcome) -> None:
+    rows = outcome.plan.dropped_frame()
     results.table(rows)
     results.download_table("Dropped jobs", "dropped", rows)
 
 
-def _python(plan: Plan, task: Schedule) -> None:
+def _python(outcome: _Outcome) -> None:
+    task = outcome.task
     st.code(task.python())
     results.download("The table that it reads", task.jobs.name, lambda: task.jobs.content)
 

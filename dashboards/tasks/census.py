@@ -1,6 +1,9 @@
 """The seven core problems, on any file that the ``census`` command takes."""
 
 import io
+import re
+import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 from dataclasses import dataclass
@@ -12,10 +15,12 @@ import core
 from core.cli.answers import tabulate
 from core.cli.machine_input import read_counts, read_machine, read_word
 from core.cli.number_input import read_numbers
-from core.tables import exact_integer
+from core.tables import csv_text, exact_integer
 from dashboards.background import Tell
 from dashboards.files import File
 from dashboards.tasks.answer import Answer
+
+_DOT = re.compile(rb"(?im)^\W*(strict\s+)?(di)?graph\b[^,;]*\{")
 
 
 class Drawing(NamedTuple):
@@ -89,6 +94,40 @@ class FindRun:
         return Answer(result.status, result.reason, tuple(notes), table, _draw(machine, run))
 
 
+def is_dot(file: File) -> bool:
+    is_named_so = file.name.lower().endswith((".dot", ".gv"))
+    return is_named_so or bool(_DOT.search(file.content[:4096].replace(b"\0", b"")))
+
+
+def open_census(file: File) -> File:
+    """A census that allows each of a machine's letters, and asks for the hardest one to reach."""
+    with warnings.catch_warnings(action="ignore"):  # The solve repeats them as notes.
+        machine = (
+            core.MealyMachine.from_dot(file.open(), encoding=file.reading.encoding)
+            if is_dot(file)
+            else core.MealyMachine.from_table(file.open(), reading=file.reading)
+        )
+    leaving = defaultdict(list)
+    for move in machine.transitions:
+        leaving[move.source].append(move)
+    queue, seen, written = [machine.start], {machine.start}, dict[object, None]()
+    for state in queue:
+        for move in leaving[state]:
+            written[move.writes] = None
+            if move.target not in seen:
+                seen.add(move.target)
+                queue.append(move.target)
+    written.pop(None, None)
+    letters = _letters(machine)
+    letters["low"] = letters["letter"].isin(list(written)[-1:]).astype(int)
+    return File("census.csv", csv_text(letters).encode())
+
+
+def _letters(machine: core.MealyMachine) -> pd.DataFrame:
+    written = dict.fromkeys(move.writes for move in machine.transitions if move.writes is not None)
+    return pd.DataFrame({"letter": list(written), "low": 0, "high": None})
+
+
 @contextmanager
 def _listening() -> Iterator[list[str]]:
     """Gathers the notes that the command's readers would print."""
@@ -99,8 +138,7 @@ def _listening() -> Iterator[list[str]]:
 
 
 def _draw(machine: core.MealyMachine, run: core.Run | None) -> Diagrams:
-    written = dict.fromkeys(move.writes for move in machine.transitions if move.writes is not None)
-    letters = pd.DataFrame({"letter": list(written), "low": 0, "high": None})
+    letters = _letters(machine)
     whole = Drawing(machine.to_dot(run), len(machine.transitions))
     if run is None:
         return Diagrams(whole, None, letters)

@@ -2,14 +2,16 @@
 
 import json
 import re
-from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from itertools import compress
 from typing import Any
 
 import pandas as pd
 
 import heatsched
-from core import ReadOptions
+from core import ReadOptions, Status
+from core.clock import stop_requested
 from dashboards.background import Tell
 from dashboards.files import File
 
@@ -19,36 +21,40 @@ _MOST_LIMITS = 16
 
 @dataclass(frozen=True)
 class Schedule:
-    """`options` are arguments of `heatsched.schedule`, with numbers as the user typed them."""
+    """`options` are arguments of `heatsched.schedule`, with numbers as the user typed them.
+
+    `warnings` and `degree`, the scale of temperature, come with a calibrated machine.
+    """
 
     jobs: File
     options: Mapping[str, Any]
     time_limit: float
+    warnings: Sequence[str] = ()
+    degree: str = ""
 
     def run(self, tell: Tell) -> heatsched.Plan:
         plan = heatsched.schedule(
             self.jobs.open(),
-            **self.options,
+            **arguments(self.options),
             reading=self.jobs.reading,
             time_limit=self.time_limit,
             progress=tell,
         )
         tell("Comparing with file order")
-        _ = plan.file_order_makespan  # The plan keeps it, which spares the page a long wait.
+        _ = plan.file_order_makespan, plan.pauses  # The plan keeps them, to spare the page a wait.
         return plan
 
     def python(self) -> str:
         """The same call as a script."""
-        arguments = [_literal(self.jobs.name)]
-        arguments += [f"{name}={_argument(value)}" for name, value in self.options.items()]
+        listed = [_literal(self.jobs.name), *_keywords(self.options)]
         imports = "import heatsched"
         if self.jobs.reading != ReadOptions():
             chosen = {f.name: getattr(self.jobs.reading, f.name) for f in fields(ReadOptions)}
-            listed = (f"{name}={_literal(value)}" for name, value in chosen.items() if value)
-            arguments.append(f"reading=core.ReadOptions({', '.join(listed)})")
+            reading = (f"{name}={_literal(value)}" for name, value in chosen.items() if value)
+            listed.append(f"reading=core.ReadOptions({', '.join(reading)})")
             imports = f"import core\n{imports}"
-        arguments.append(f"time_limit={self.time_limit:g}")
-        call = "".join(f"    {argument},\n" for argument in arguments)
+        listed.append(f"time_limit={self.time_limit:g}")
+        call = "".join(f"    {argument},\n" for argument in listed)
         return f"{imports}\n\nplan = heatsched.schedule(\n{call})\nprint(plan)\n"
 
 
@@ -63,7 +69,7 @@ class Sweep:
         return self.schedule.time_limit
 
     def run(self, tell: Tell) -> tuple[pd.DataFrame, Any]:
-        jobs, options = self.schedule.jobs, self.schedule.options
+        jobs, options = self.schedule.jobs, arguments(self.schedule.options)
         curve = heatsched.tradeoff(
             jobs.open(),
             **{name: options[name] for name in options.keys() - {"limit", "objective"}},
@@ -71,6 +77,10 @@ class Sweep:
             time_limit=self.time_limit / _MOST_LIMITS,
             progress=lambda done, limits: tell(f"Tried {done} of {limits} limits"),
         )
+        if stop_requested.is_set():  # The limits that were not reached say nothing.
+            tried = [getattr(plan, "status", None) != Status.UNKNOWN for plan in curve.plans]
+            limits, plans = compress(curve.limits, tried), compress(curve.plans, tried)
+            curve = replace(curve, limits=tuple(limits), plans=tuple(plans))
         return curve.to_frame(), curve.plot()
 
 
@@ -83,6 +93,23 @@ class Calibrate:
     def run(self, tell: Tell) -> heatsched.Calibration:
         tell("Fitting")
         return heatsched.calibrate(self.log.open(), **self.options, reading=self.log.reading)
+
+
+def arguments(options: Mapping[str, Any]) -> dict[str, Any]:
+    """The `options`, with a `Profile` in place of its fields."""
+    return {
+        name: heatsched.Profile(**value) if name == "profile" else value
+        for name, value in options.items()
+    }
+
+
+def _keywords(options: Mapping[str, Any]) -> list[str]:
+    return [
+        f"profile=heatsched.Profile({', '.join(_keywords(value))})"
+        if name == "profile"
+        else f"{name}={_argument(value) if name != 'modes' else _literal(value)}"
+        for name, value in options.items()
+    ]
 
 
 def _argument(value: object) -> str:

@@ -3,8 +3,8 @@
 import plotly.graph_objects as go
 
 import heatsched
-from dashboards.tasks import census, chains, heat
+from dashboards.tasks import census, chains, check, heat
 
-__all__ = ["census", "chains", "heat"]
+__all__ = ["census", "chains", "check", "heat"]
 
 _ = heatsched.schedule, heatsched.calibrate, go.Figure(layout={"template": "plotly_white"})

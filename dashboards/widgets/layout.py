@@ -3,16 +3,20 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
+from dashboards.widgets.state import controls
+
 # The inputs scroll on their own. The button that solves, and the warning that an answer is out of
 # date, stay in sight however far either half is scrolled.
 _STYLE = """<style>
 .stMainBlockContainer { padding: 4rem 2.5rem 1rem }
 [data-testid="stFileUploaderDropzone"] { flex-flow: row !important; align-items: center }
+.st-key-fitted .stGraphVizChart svg { max-height: 70vh }
 .st-key-full-size .stGraphVizChart { display: block; overflow: auto; max-height: 70vh }
 .st-key-full-size .stGraphVizChart svg { max-width: none; max-height: none }
 div:has(> [class*="-notice "]) {
   position: sticky; top: 4rem; z-index: 9; backdrop-filter: blur(2rem);
 }
+@media (max-width: 640px) { .stMainBlockContainer { padding: 4rem 0.75rem 1rem } }
 @media (min-width: 641px) {
   .stColumn:has(.st-key-inputs) {
     position: sticky; top: 4rem; max-height: calc(100vh - 5rem);
@@ -25,6 +29,7 @@ div:has(> [class*="-notice "]) {
 
 def halves(title: str) -> tuple[DeltaGenerator, DeltaGenerator]:
     """The places for the inputs and for the answer."""
+    controls().clear()
     st.html(_STYLE)
     left, outputs = st.columns([3, 7])
     inputs = left.container(key="inputs", gap="xsmall")

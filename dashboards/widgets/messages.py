@@ -1,5 +1,6 @@
-"""The library's sentences, shown to the letter."""
+"""The library's sentences as plain text, with a button for each fix that they suggest."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from typing import Literal, TypeAlias
@@ -7,6 +8,8 @@ from typing import Literal, TypeAlias
 import streamlit as st
 
 from core import InputError, Status
+from dashboards.advice import Fix, advise
+from dashboards.widgets.state import controls
 
 Colour: TypeAlias = Literal["green", "blue", "orange", "red", "gray"]
 
@@ -20,9 +23,11 @@ _STATUS: dict[Status, tuple[str, Colour]] = {
 
 
 def say(label: str, colour: Colour, message: str) -> None:
+    advice = advise(message)
     with st.container(border=True, horizontal=True, vertical_alignment="center"):
         st.badge(label, color=colour)
-        st.text(message)
+        st.text(advice.text)
+        _offer(advice.fixes)
 
 
 def verdict(status: Status, reason: str) -> None:
@@ -36,7 +41,9 @@ def notes(lines: Sequence[str], label: str = "Note") -> None:
     elif lines:
         with st.expander(f"{label} ({len(lines):,} lines)", icon=":material/warning:"):
             more = [f"... and {len(lines) - _MOST_LINES:,} more"] * (len(lines) > _MOST_LINES)
-            st.text("\n".join([*lines[:_MOST_LINES], *more]))
+            advice = advise("\n".join([*lines[:_MOST_LINES], *more]))
+            st.text(advice.text)
+            _offer(advice.fixes)
 
 
 @contextmanager
@@ -46,3 +53,17 @@ def refusals() -> Iterator[None]:
         yield
     except InputError as error:
         say("Check the input", "red", str(error))
+
+
+def _offer(fixes: Sequence[Fix]) -> None:
+    """A button for each fix whose control is on the page, and has none yet."""
+    for fix in fixes:
+        if keys := controls().pop(fix.control, None):
+            label = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", fix.label)
+            st.button(label, key=f"fix.{fix.control}", on_click=_apply, args=(keys, fix.value))
+
+
+def _apply(keys: list[str], value: object) -> None:
+    for key in keys:
+        st.session_state[key] = value
+    st.session_state["solve again"] = True

@@ -1,6 +1,6 @@
 """Charts, tables and their downloads."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 import pandas as pd
@@ -35,10 +35,12 @@ def figures(entries: Iterable[tuple[str, str | None, str]]) -> None:
             st.metric(label, value, help=help, width="content")
 
 
-def table(rows: pd.DataFrame) -> None:
+def table(rows: pd.DataFrame, units: Mapping[str, str] | None = None) -> None:
+    """`units` go into the headings of the columns that they name."""
+    headings = {name: f"{name} ({unit})" for name, unit in (units or {}).items() if unit}
     top = rows.head(MOST_ROWS_SHOWN)
     exact = pd.DataFrame({name: _displayable(column) for name, column in top.items()})
-    st.dataframe(exact, width="content", hide_index=True, placeholder="")
+    st.dataframe(exact, width="content", hide_index=True, column_config=headings, placeholder="")
     if len(rows) > len(top):
         st.caption(f"These are the first {len(top):,} rows. The download has them all.")
 

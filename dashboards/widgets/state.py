@@ -8,10 +8,21 @@ import streamlit as st
 T = TypeVar("T")
 
 
-def kept(key: str, default: object = "") -> dict[str, Any]:
-    """The arguments that make a widget keep its value for the whole session."""
+def kept(key: str, default: object = "", *, control: str | None = None) -> dict[str, Any]:
+    """The arguments that make a widget keep its value for the whole session.
+
+    With a `control`, the widget is one that a `Fix` of that name may set.
+    """
     st.session_state.setdefault(key, default)
+    if control:
+        controls().setdefault(control, []).append(key)
     return {"key": key, "persist_state": "session"}
+
+
+def controls() -> dict[str, list[str]]:
+    """The keys of the widgets on this page that fixes may set, by the name of the control."""
+    found: dict[str, list[str]] = st.session_state.setdefault("controls", {})
+    return found
 
 
 def remembered(key: str, inputs: object, compute: Callable[[], T]) -> T:
@@ -28,6 +39,8 @@ def recall(key: str) -> Any:
     return st.session_state[key][1]
 
 
-def text(label: str, key: str, default: str = "", **options: Any) -> str:
+def text(
+    label: str, key: str, default: str = "", *, control: str | None = None, **options: Any
+) -> str:
     """A field for a name or a number. Numbers stay text, so that they reach the library exact."""
-    return str(st.text_input(label, **kept(key, default), **options)).strip()
+    return str(st.text_input(label, **kept(key, default, control=control), **options)).strip()

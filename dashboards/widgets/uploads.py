@@ -1,18 +1,23 @@
 """A file that starts as a sample, and can be replaced by an upload or edited in place."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import pandas as pd
 import streamlit as st
 
-from core import ReadOptions
-from core.tables import Table, read_table
+from core import InputError, ReadOptions
+from core.tables import Table, quote, read_table
+from core.tables.roles import Roles, open_table
 from dashboards import files
+from dashboards.advice import LABELS
 from dashboards.files import File
 from dashboards.widgets import messages
 from dashboards.widgets.state import kept, recall, remembered, text
+
+#: The headers that a table is expected to have, or the roles of its columns.
+Expected: TypeAlias = Sequence[str] | Roles
 
 _MOST_EDITED_CELLS = 50_000
 _PREVIEW_ROWS = 200
@@ -31,9 +36,14 @@ def version(key: str) -> int:
     return int(st.session_state.get(f"{key}.version", 0))
 
 
+def is_own(key: str) -> bool:
+    """Whether the visitor has replaced the sample."""
+    return st.session_state.get(f"{key}.file") is not None
+
+
 def is_touched(key: str) -> bool:
     """Whether the visitor has replaced or edited the sample."""
-    return bool(st.session_state.get(f"{key}.file") or st.session_state.get(f"{key}.edited"))
+    return is_own(key) or bool(st.session_state.get(f"{key}.edited"))
 
 
 def headers_only(key: str) -> Table:
@@ -42,57 +52,68 @@ def headers_only(key: str) -> Table:
     return replace(found, frame=found.frame.head(0), labels=found.labels[:0], faults={})
 
 
-def upload(label: str, key: str, sample: File, help: str | None = None) -> File:
-    """The visitor's file, or else `sample`.
-
-    An uploader forgets its file on a change of page. So the session takes the file over, and the
-    uploader is emptied for the next one.
-    """
+def receive(label: str, key: str, use: Callable[[File], None], help: str | None = None) -> None:
+    """An uploader that hands each file to `use`, and is then emptied for the next one."""
     uploader = f"{key}.uploader.{version(key)}"
-
-    def use(file: File | None) -> None:
-        st.session_state[f"{key}.file"] = file
-        st.session_state[f"{key}.version"] = version(key) + 1
 
     def take_over() -> None:
         if uploaded := st.session_state.get(uploader):
+            st.session_state[f"{key}.version"] = version(key) + 1
             use(File(uploaded.name, uploaded.getvalue()))
 
     st.file_uploader(label, key=uploader, help=help, on_change=take_over)
+
+
+def upload(label: str, key: str, sample: File, help: str | None = None) -> File:
+    """The visitor's file, or else `sample`. The session holds it, for an uploader would forget."""
+
+    def use(file: File | None) -> None:
+        st.session_state[f"{key}.file"] = file
+
+    def remove() -> None:
+        st.session_state[f"{key}.version"] = version(key) + 1
+        use(None)
+
+    receive(label, key, use, help)
     own: File | None = st.session_state.get(f"{key}.file")
     if own is None:
         return sample
     with st.container(horizontal=True, vertical_alignment="center"):
         st.text(own.name, width="stretch")
-        st.button("Remove", key=f"{key}.remove", type="tertiary", on_click=use, args=(None,))
+        st.button("Remove", key=f"{key}.remove", type="tertiary", on_click=remove)
     return own
 
 
 def table(
-    label: str, key: str, sample: File, headers: Sequence[str], help: str | None = None
+    label: str, key: str, sample: File, expected: Expected, help: str | None = None
 ) -> File | None:
-    """An upload with its cells and reading options. ``None``, and a message, if it is unreadable.
-
-    `headers` are those that the table is expected to have.
-    """
-    return cells(key, upload(label, key, sample, help), headers)
+    """An upload with its cells and reading options. ``None``, and a message, if unreadable."""
+    return cells(key, upload(label, key, sample, help), expected)
 
 
-def cells(key: str, file: File, headers: Sequence[str], expanded: bool = False) -> File | None:
+def cells(key: str, file: File, expected: Expected, expanded: bool = False) -> File | None:
     """`file` with the visitor's reading options and edits."""
-    is_own = st.session_state.get(f"{key}.file") is not None
-    title = "Edit table and reading options" if is_own else "Edit the sample"
-    with st.expander(title, expanded, icon=":material/table_edit:"):
+    roles = expected if isinstance(expected, Mapping) else {}
+
+    def read() -> Table:
+        if roles:
+            return open_table(file.open(), roles, {}, file.reading, file.name)
+        return read_table(file.open(), file.reading, expect=expected)
+
+    title = "Edit table and reading options" if is_own(key) else "Edit the sample"
+    panel = st.expander(
+        title, expanded, key=f"{key}.panel", icon=":material/table_edit:", on_change="rerun"
+    )
+    with panel:
         editor = st.container()
         with st.popover("Reading options", type="tertiary", icon=":material/settings:"):
-            options = _reading_options(f"{key}.{version(key)}")
+            options = _reading_options(f"{key}.{version(key)}", roles)
     with messages.refusals():
+        options |= {name: _pairs(name, options.get(name)) for name in ("where", "units")}
         file = replace(file, reading=ReadOptions(**options))
-        found = remembered(
-            f"{key}.table", file, lambda: read_table(file.open(), file.reading, expect=headers)
-        )
+        found = remembered(f"{key}.table", file, read)
         with editor:
-            return _edit(key, file, found)
+            return _edit(key, file, found, bool(panel.open))
     return None
 
 
@@ -109,7 +130,7 @@ def _encoding(key: str) -> str | None:
     return text("Encoding", f"{key}.encoding", placeholder="Such as cp1251") or None
 
 
-def _reading_options(key: str) -> dict[str, Any]:
+def _reading_options(key: str, roles: Roles) -> dict[str, Any]:
     def choice(label: str, name: str, choices: dict[str, str]) -> str | None:
         shown = {"": "Detect", **choices}
         field = kept(f"{key}.{name}")
@@ -125,22 +146,44 @@ def _reading_options(key: str) -> dict[str, Any]:
     with right:
         encoding = _encoding(key)
         sheet = text("Sheet", f"{key}.sheet", placeholder="Name or number")
-    return {
+    examples = {"where": "index=0"}
+    if roles:
+        examples |= (
+            {"units": "time=ms", "interval": "5s"} if "time" in roles else {"units": "duration=min"}
+        )
+    typed = {
+        name: text(LABELS[name], f"{key}.{name}", control=name, placeholder=f"Such as {example}")
+        or None
+        for name, example in examples.items()
+    }
+    skip = kept(f"{key}.skip", False, control="skip_bad_rows")
+    return typed | {
         "delimiter": delimiter,
         "decimal": decimal,
         "date_order": date_order,
         "encoding": encoding,
         "sheet": sheet or None,
-        "skip_bad_rows": st.checkbox("Skip bad rows and list them", **kept(f"{key}.skip", False)),
+        "skip_bad_rows": st.checkbox("Skip bad rows and list them", **skip),
     }
 
 
-def _edit(key: str, file: File, found: Table) -> File:
+def _pairs(name: str, typed: str | None) -> dict[str, str]:
+    """Text such as ``index=0; host=a`` as a mapping."""
+    pairs = [part.partition("=") for part in (typed or "").split(";") if part.strip()]
+    if not all(left.strip() and equals for left, equals, _ in pairs):
+        raise InputError(f"{name}: {quote(typed)} is not like name=value. Part several with ;")
+    return {left.strip(): right.strip() for left, _, right in pairs}
+
+
+def _edit(key: str, file: File, found: Table, is_open: bool) -> File:
+    """A closed editor is not drawn, which spares the browser loading it."""
     labels = {
         str(at): st.column_config.TextColumn(header) for at, header in enumerate(found.headers)
     }
     # Writing back a ragged row would drop its stray cells unnoticed.
     if found.frame.size > _MOST_EDITED_CELLS or found.faults:
+        if not is_open:
+            return file
         top = replace(found, frame=found.frame.head(_PREVIEW_ROWS))
         st.dataframe(files.text_cells(top), column_config=labels, hide_index=True, height=250)
         why = "malformed rows" if found.faults else f"{len(found):,} rows"
@@ -149,19 +192,20 @@ def _edit(key: str, file: File, found: Table) -> File:
 
     original = remembered(f"{key}.cells", file, lambda: files.text_cells(found))
     # Edits outlast those reading options that leave the cells as they were.
-    content = version(key), found.headers, original.to_numpy().tolist()
+    content = version(key), file.name, found.headers, original.to_numpy().tolist()
     draft = remembered(f"{key}.draft", content, lambda: _Draft(original, original))
     editor = f"{key}.editor.{hash(file)}.{version(key)}"
     if editor not in st.session_state:  # An editor forgets its edits on a change of page.
         draft.opened = draft.current
-    shown = st.data_editor(
-        draft.opened,
-        key=editor,
-        column_config=labels,
-        num_rows="dynamic",
-        hide_index=True,
-        placeholder="",
-    )
-    draft.current = shown.fillna("").astype(str).reset_index(drop=True)
+    if is_open:
+        shown = st.data_editor(
+            draft.opened,
+            key=editor,
+            column_config=labels,
+            num_rows="dynamic",
+            hide_index=True,
+            placeholder="",
+        )
+        draft.current = shown.fillna("").astype(str).reset_index(drop=True)
     is_edited = st.session_state[f"{key}.edited"] = not draft.current.equals(original)
     return files.edited(file, found, draft.current) if is_edited else file

@@ -18,7 +18,7 @@ MOST_BARS = 2000
 MOST_STROKES = 40_000
 MOST_MACHINES = 32
 ALARM = "#e5484d"
-_MOST_LABELLED_BARS = 60
+MOST_LABELLED_BARS = 60
 _MOST_OUTLINED_BARS = 200
 _MOST_HAIRLINES = 4000
 _CURVE, _BAND = "#4a8bcf", "rgba(74,139,207,0.3)"
@@ -99,7 +99,7 @@ class Canvas:
             name="Jobs",
             width=thickness,
             marker=self.colouring.marker(runs["colour"]) | {"line": outline},
-            text=names.tolist() if named and len(runs) <= _MOST_LABELLED_BARS else None,
+            text=names.tolist() if named and len(runs) <= MOST_LABELLED_BARS else None,
             textposition="inside",
             insidetextanchor="middle",
             hovertext=[
@@ -194,6 +194,7 @@ class Canvas:
             "template": "plotly_white",
             "height": top + height + bottom,
             "margin": {"t": top, "b": bottom, "l": 50, "r": 16},
+            "meta": {"unit": self.axis.size},
             "barmode": "overlay",
             "uniformtext": {"minsize": 9, "mode": "hide"},
             "annotations": annotations,

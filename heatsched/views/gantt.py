@@ -1,7 +1,5 @@
 """A plan's Gantt chart, and its default form: a lane for each machine."""
 
-from dataclasses import replace
-
 import plotly.graph_objects as go
 
 from core.errors import InputError
@@ -33,7 +31,7 @@ def _lanes(painter: Painter, window: Window) -> Canvas:
     runs, is_all = painter.first_runs(window, MOST_STROKES)
     window = painter.clipped(window)
     machines = range(min(MOST_MACHINES, painter.machines))
-    canvas = (painter if is_all else replace(painter, colour="heat")).canvas(window)
+    canvas = (painter if is_all else painter.coloured("heat")).canvas(window)
     canvas.set_machines([f"Machine {machine + 1}" for machine in machines])
     if is_all:
         runs = runs[runs["machine"] < len(machines)]

@@ -1,7 +1,7 @@
 """Puts a solution's runs and temperatures on a canvas, in as much detail as a browser can take."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
@@ -22,11 +22,6 @@ BINS = 400
 _CURVE_POINTS = 4000
 
 
-def colour_columns(listing: Listing) -> list[str]:
-    """The columns by which a chart can be coloured."""
-    return ["heat", "job", "machine", *listing.solution.instance.jobs.extra.columns]
-
-
 @dataclass(frozen=True, eq=False)
 class Painter:
     """`colour` is the column that gives the runs their colours."""
@@ -35,10 +30,16 @@ class Painter:
     scales: Scales
     colour: str = "heat"
 
-    def __post_init__(self) -> None:
-        if self.colour not in (columns := colour_columns(self.listing)):
-            listed = ", ".join(map(quote, columns))
-            raise InputError(f"color: {quote(self.colour)} is not one of the columns {listed}")
+    @property
+    def columns(self) -> list[str]:
+        """Those by which a chart can be coloured."""
+        return ["heat", "job", "machine", *self.listing.solution.instance.jobs.extra.columns]
+
+    def coloured(self, column: str) -> "Painter":
+        if column not in self.columns:
+            listed = ", ".join(map(quote, self.columns))
+            raise InputError(f"color: {quote(column)} is not one of the columns {listed}")
+        return replace(self, colour=column)
 
     @property
     def machines(self) -> int:

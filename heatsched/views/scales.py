@@ -28,9 +28,9 @@ class Scales:
     stated: str = ""
 
     @classmethod
-    def of(cls, instance: Instance) -> "Scales":
+    def of(cls, instance: Instance, stated: str = "") -> "Scales":
         notes = " ".join(instance.jobs.notes)
-        stated = next((scale for scale in ("°F", "K") if f"heats are in {scale}," in notes), "")
+        stated = next((scale for scale in ("°F", "K") if f"heats are in {scale}," in notes), stated)
         return cls(instance.settings, instance.jobs.origin, stated)
 
     @property
@@ -88,6 +88,12 @@ class Scales:
         name, symbol, size = _unit(end)
         return TimeAxis(self, f"Time ({name})", size, f" {symbol}")
 
+    def time_at(self, place: float | str, size: float) -> float:
+        """The time at a `place` on an axis of that `size`."""
+        if self.origin is None:
+            return float(place) * size
+        return (pd.Timestamp(place) - self.origin.tz_localize(None)).total_seconds()
+
     def _dates(self, times: Floats) -> Any:
         assert self.origin is not None
         zero = np.datetime64(self.origin.tz_localize(None), "ms")
@@ -110,12 +116,6 @@ class TimeAxis:
         if self.scales.origin is None:
             return self.lengths(times)
         return np.datetime_as_string(self.scales._dates(np.asarray(times, float)))
-
-    def time_at(self, place: float | str) -> float:
-        """The inverse of `places`."""
-        if self.scales.origin is None:
-            return float(place) * self.size
-        return (pd.Timestamp(place) - self.scales.origin.tz_localize(None)).total_seconds()
 
     def layout(self, start: float, end: float) -> dict[str, Any]:
         edges = {"range": self.places([start, end]).tolist(), "zeroline": False}

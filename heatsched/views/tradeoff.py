@@ -1,11 +1,23 @@
 """Draws makespan against limit."""
 
+from dataclasses import replace
+
 import pandas as pd
 import plotly.graph_objects as go
 
+from heatsched.views.scales import Scales
 
-def draw(table: pd.DataFrame) -> go.Figure:
-    table = table.sort_values("limit")
+
+def draw(table: pd.DataFrame, scales: Scales | None) -> go.Figure:
+    """There are no `scales` if every solve failed."""
+    table, times, limits = table.sort_values("limit"), "Makespan", "Temperature limit"
+    if scales is not None:
+        table = table.astype({"makespan": float, "bound": float})
+        # A makespan is a length, even where the plan has dates.
+        settings = replace(scales.settings, in_seconds=scales.in_seconds)
+        axis = Scales(settings).axis(table["makespan"].fillna(0).max())
+        table[["makespan", "bound"]] /= axis.size
+        times, limits = axis.title.replace("Time", times), scales.titled(limits)
     solved, unsolved = table[table["makespan"].notna()], table[table["makespan"].isna()]
     figure = go.Figure()
     figure.add_scatter(
@@ -15,7 +27,7 @@ def draw(table: pd.DataFrame) -> go.Figure:
         name="Best plan",
         mode="lines+markers",
         line_color="#4a8bcf",
-        hovertemplate="Limit %{x}: %{y:,} (%{customdata})<extra></extra>",
+        hovertemplate="Limit %{x}: %{y:,.6~r} (%{customdata})<extra></extra>",
     )
     if (solved["status"] != "optimal").any():
         figure.add_scatter(
@@ -38,7 +50,7 @@ def draw(table: pd.DataFrame) -> go.Figure:
     figure.update_layout(
         title="What a higher limit buys",
         template="plotly_white",
-        xaxis_title="Temperature limit",
-        yaxis={"title": "Makespan", "rangemode": "tozero"},
+        xaxis_title=limits,
+        yaxis={"title": times, "rangemode": "tozero"},
     )
     return figure

@@ -4,6 +4,8 @@ import os
 import time
 from dataclasses import dataclass
 
+from core.clock import Clock
+
 
 @dataclass(frozen=True)
 class Spin:
@@ -14,6 +16,19 @@ class Spin:
         end = time.monotonic() + 100
         while time.monotonic() < end:
             time.sleep(0.01)
+
+
+@dataclass(frozen=True)
+class Search:
+    """Heeds its clock, as a solver does."""
+
+    time_limit: float = 600
+
+    def run(self, tell):
+        clock = Clock.start(100)
+        while not clock.expired:
+            time.sleep(0.01)
+        return "best so far"
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import pytest
 
 from dashboards import background
 from dashboards.background import Solve
-from tests.dashboards.tasks import End, Spin
+from tests.dashboards.tasks import End, Search, Spin
 from tests.dashboards.visitor import PATIENCE
 
 
@@ -14,7 +14,8 @@ def finished(task):
     return solve
 
 
-def test_a_long_solve_blocks_no_other_and_shows_progress_until_stopped(visit):
+def test_a_long_solve_blocks_no_other_and_shows_progress_until_stopped(visit, monkeypatch):
+    monkeypatch.setattr(background, "_GRACE_TO_STOP", 0)
     slow = Solve(Spin())
     while not slow.progress.isdigit():
         assert not slow.wait(0.05)
@@ -28,6 +29,13 @@ def test_a_long_solve_blocks_no_other_and_shows_progress_until_stopped(visit):
     assert "stopped" in page.click("Stop").text
     with pytest.raises(ProcessLookupError):
         os.kill(int(slow.progress), 0)
+
+
+def test_a_solve_stops_when_its_visitor_has_left_and_keeps_its_best(monkeypatch):
+    monkeypatch.setattr(background, "_ABSENCE", 0)
+    solve = Solve(Search(), is_wanted=lambda: False)
+    assert solve.wait(30)
+    assert (solve.stopped, solve.answer, solve.error) == (True, "best so far", None)
 
 
 def test_a_task_that_ignores_its_time_limit_is_ended(monkeypatch):

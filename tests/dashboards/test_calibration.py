@@ -14,8 +14,12 @@ def test_the_fit_of_the_sample_carries_over_to_scheduling(visit):
     labels = "Idle temperature", "Time constant", "Degrees per watt"
     carried = [float(page.widget(label, "text_input").value) for label in labels]
     assert carried == pytest.approx(constants, rel=0.01)
-    page.set("temperature limit", "90").click("Schedule")
-    assert page.figures["Makespan"] == "580"  # Nothing is that hot, so it is the durations' sum.
+    page.set("temperature limit", "95").click("Schedule")
+    # Nothing is that hot, so it is the sum of the shortest durations.
+    assert page.figures["Makespan"] == "83 minutes"
+    assert "is calibrated" in page.text
+    assert "idle power of 0 W is assumed" in page.text
+    assert "calibrated" not in page.set("Time constant", "").text
 
 
 def test_an_uploaded_log_is_fitted_on_the_chosen_columns(visit):
@@ -26,3 +30,6 @@ def test_an_uploaded_log_is_fitted_on_the_chosen_columns(visit):
     page.set("Temperature column", "gpu").click("Fit")
     assert (page.figures["Idle"], page.figures["Loaded"]) == ("40.0 °C", "70.0 °C")
     assert page.widget("Power", "text_input").value == ""  # The sample's is not this machine's.
+    page.go("heat").set("Degrees per watt", "9").go("calibration")
+    page.click("Use for scheduling").go("heat")
+    assert page.widget("Degrees per watt", "text_input").value == ""

@@ -55,6 +55,8 @@ def test_a_machine_from_a_table_or_dot_is_drawn_with_its_run(problem):
     assert "wait / coffee" in highlighted()
     assert "cancel / refund" not in highlighted()
     page.upload(TURNSTILE, "turnstile.txt", label="Machine")
+    page.click("Find a run")  # With a census of its own letters, and not the sample's.
+    assert "push / click" in highlighted()
     page.upload("letter,count\nclick,2\n", label="Census").click("Find a run")
     assert highlighted() == ["coin / ε", "push / click"]
     page.set("Input word", "push, coin, push, coin, push").click("Find a run")

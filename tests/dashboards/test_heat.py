@@ -66,7 +66,7 @@ def test_a_bad_cell_is_quoted_as_text_and_can_be_skipped(visit):
     assert 'mine.csv, line 3, column "heat": "![a](b)"' in page.text
     assert "![a](b)" not in page.markdown
     assert not page.figures
-    page.set("Skip bad rows", True).click("Schedule")
+    page.click("Skip 1 row")
     assert page.figures["Makespan"] == "1"
     assert "line 3" in page.text
 
@@ -95,7 +95,7 @@ def test_the_python_call_gives_the_same_plan(visit, tmp_path, monkeypatch):
     name, content = 'it\'s "mine".csv', "name;watts\na;150,5\nb;150,5\nc;?\n"
     page = visit().upload(content, name).set("Skip bad rows", True).set("Decimal mark", ",")
     page.set("Degrees per watt", "0.1").set("Time step", "2min").click("Schedule")
-    assert page.figures["Makespan"] == "360"
+    assert page.figures["Makespan"] == "6 minutes"
     monkeypatch.chdir(tmp_path)
     (tmp_path / name).write_text(content)
     script = {}
@@ -106,8 +106,44 @@ def test_the_python_call_gives_the_same_plan(visit, tmp_path, monkeypatch):
 def test_a_million_jobs_get_an_overview_and_a_window_of_single_bars(visit):
     page = visit().upload("job,heat,count\nhot,15,1000000\n").click("Schedule")
     assert page.figures["Makespan"] == "1,999,999"
-    overview, window = page.set("Window start", 1_000_000).charts
-    assert "Overview" in overview["layout"]["title"]["subtitle"]["text"]
+    assert "Overview" in page.charts[0]["layout"]["title"]["subtitle"]["text"]
+    (window,) = page.set("From", "999960").set("To", "1000000").click("Later").charts
     assert window["data"][0]["text"] == ["hot"] * 20
     assert window["layout"]["xaxis"]["range"] == [1_000_000, 1_000_040]
     assert page.view("Table").tables[0]["start"].between(1_000_000, 1_000_040).all()
+
+
+def test_an_impossible_plan_offers_pauses_and_then_opens_by_job(visit):
+    page = visit().upload("job,heat,duration\nbake,15,3\nrest,2,1\n").click("Schedule")
+    assert not page.app.code
+    assert "preemptive" not in page.text
+    assert page.click("Allow pauses").figures["Pauses"] == "2"
+    assert page.charts[0]["layout"]["yaxis"]["ticktext"] == ["bake", "rest"]
+    assert page.set("Find a job", "RES").charts[0]["layout"]["yaxis"]["ticktext"] == ["rest"]
+    assert page.view("Jobs").tables[0]["pauses"].tolist() == [2, 0]
+
+
+def test_the_sample_in_watts_brings_its_machine_and_the_papers_takes_it_away(visit):
+    page = visit()
+    page.app.segmented_control(key="heat.sample").set_value("power.csv")
+    assert page.settle().figures["Makespan"].endswith(" minutes")
+    assert page.view("Jobs").tables[0]["mode"].nunique() > 1
+    page.app.segmented_control(key="heat.sample").set_value("jobs.csv")
+    assert page.settle().figures["Makespan"] == "26"
+
+
+def test_a_profile_sets_the_margin_and_follows_the_room(visit):
+    profile = "version = 1\nambient = 30\ntime_constant = 5\nmargin = 2\nroom = 20\n"
+    page = visit().upload("version = 1\nambiente = 3", "bad.toml", label="profile")
+    assert "Did you mean ambient?" in page.text
+    page.upload(profile, "board.toml", label="profile").set("temperature limit", "36")
+    assert "Check the machine" in page.click("Schedule").markdown
+    assert "Proven best" not in page.markdown
+    page.set("Room today", "25").click("Schedule")
+    assert "36 less its margin of 2 is below ambient, 35" in page.text
+
+
+def test_a_slurm_export_is_scheduled_by_its_energy(visit):
+    export = "JobID|Elapsed|ConsumedEnergyRaw\n7|00:00:10|50\n7.batch|00:00:10|50\n"
+    page = visit().upload(export).set("Degrees per watt", "1").click("Schedule")
+    assert page.view("Table").tables[0][["job", "end", "heat"]].values.tolist() == [["7", 10, 5]]

@@ -1,0 +1,135 @@
+"""A plan's Gantt chart with its controls: the lanes, a search, the colours and a window of time."""
+
+import math
+from functools import partial
+from typing import Any
+
+import plotly.graph_objects as go
+import streamlit as st
+
+from core.cli.console import CHART_CONFIG
+from dashboards.widgets import results
+from dashboards.widgets.state import kept, remembered, text
+from heatsched import Plan
+from heatsched.views.canvas import MOST_LABELLED_BARS
+from heatsched.views.gantt import draw
+from heatsched.views.job_lanes import MOST_LANES
+from heatsched.views.painter import Painter
+
+_VIEWS = {"job": "By job", "machine": "By machine"}
+
+
+def show(plan: Plan, painter: Painter) -> None:
+    key = _key(plan)
+    with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
+        by = st.segmented_control(
+            "Lanes",
+            _VIEWS,
+            format_func=_VIEWS.__getitem__,
+            required=True,
+            label_visibility="collapsed",
+            on_change=_set,
+            args=(f"{key}.find", ""),
+            **kept(f"{key}.by", _suitable_view(plan, painter)),
+        )
+        find = text(
+            "Find a job",
+            f"{key}.find",
+            placeholder="Find a job",
+            label_visibility="collapsed",
+            icon=":material/search:",
+            width=190,
+            on_change=_set,
+            args=(f"{key}.by", "job"),
+        )
+        colour = st.selectbox(
+            "Colour by",
+            painter.columns,
+            format_func=lambda column: f"Colour by {column}",
+            label_visibility="collapsed",
+            width=190,
+            **kept(f"{key}.colour", "heat"),
+        )
+        span = window(plan, painter)
+        download = st.container(width="content")
+
+    def drawn() -> go.Figure:
+        shown = painter.listing.window(*span)
+        return draw(painter.coloured(colour), shown, plan.status, by or "job", find or None)
+
+    figure = remembered("heat.chart", (plan, span, by, find, colour), drawn)
+    with download:
+        results.download_chart("plan", figure)
+    st.plotly_chart(
+        remembered("heat.chart.selectable", id(figure), partial(_selectable, figure)),
+        key=f"{key}.chart",
+        on_select=partial(_zoom, key, painter, figure.layout.meta["unit"]),
+        selection_mode="box",
+        config=CHART_CONFIG | {"displayModeBar": False},
+    )
+    st.caption("Drag across the chart to see that span in detail.")
+
+
+def window(plan: Plan, painter: Painter) -> tuple[str | None, str | None]:
+    """The span of time that the chart and the table show, with the means to move it."""
+    key = _key(plan)
+    with st.popover("Window", icon=":material/date_range:"):
+        help = "Such as 90min or 2d 4h, counted from the plan's start."
+        start = text("From", f"{key}.from", placeholder="The start", help=help) or None
+        end = text("To", f"{key}.to", placeholder="The end") or None
+    if start or end:
+        st.button("Whole plan", on_click=_move, args=(key, painter, None))
+        first, last = painter.clipped(painter.listing.window(start, end))
+        width, total = last - first, painter.listing.solution.makespan
+        for label, icon, span, is_possible in (
+            ("Earlier", "chevron_left", (first - width, first), first > 0),
+            ("Later", "chevron_right", (last, last + width), last < total),
+            ("Wider", "zoom_out", (first - width, last + width), width < total),
+        ):
+            st.button(
+                label,
+                icon=f":material/{icon}:",
+                type="tertiary",
+                on_click=_move,
+                args=(key, painter, span),
+                disabled=not is_possible,
+            )
+    return start, end
+
+
+def _key(plan: Plan) -> str:
+    """The controls start afresh with each plan."""
+    count = st.session_state["heat.plans"] = st.session_state.get("heat.plans", 0) + 1
+    return remembered("heat.plan.key", plan, lambda: f"heat.plan.{count}")
+
+
+def _suitable_view(plan: Plan, painter: Painter) -> str:
+    """By job, where there is room for all jobs and bars by machine would not tell them apart."""
+    instance = painter.listing.solution.instance
+    is_unclear = plan.pauses or instance.jobs.modes or plan.row_count() > MOST_LABELLED_BARS
+    return "job" if is_unclear and instance.job_count <= MOST_LANES else "machine"
+
+
+def _selectable(figure: go.Figure) -> go.Figure:
+    return go.Figure(figure).update_layout(dragmode="select", selectdirection="h")
+
+
+def _set(key: str, value: str) -> None:
+    st.session_state[key] = value
+
+
+def _zoom(key: str, painter: Painter, unit: float) -> None:
+    boxes: list[dict[str, Any]] = st.session_state[f"{key}.chart"]["selection"]["box"]
+    if boxes:
+        slot = float(painter.scales.settings.slot)
+        start, end = sorted(painter.scales.time_at(x, unit) / slot for x in boxes[-1]["x"])
+        _move(key, painter, (math.floor(start), math.ceil(end)))
+
+
+def _move(key: str, painter: Painter, slots: tuple[int, int] | None) -> None:
+    times = ["", ""]
+    if slots:
+        start = max(0, min(slots[0], painter.listing.solution.makespan - 1))
+        end = start + max(1, slots[1] - slots[0])
+        times = [painter.scales.elapsed(time) for time in painter.times([start, end]).tolist()]
+    st.session_state[f"{key}.from"], st.session_state[f"{key}.to"] = times
