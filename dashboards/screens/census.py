@@ -149,6 +149,8 @@ def _run_task() -> FindRun | None:
         ("letter", "count", "low", "high"),
         "Columns letter and count, or letter, low and high. A blank high is no upper end.",
     )
+    if uploads.is_own("machine") and not uploads.is_touched("machine.census"):
+        st.caption("Until you give a census, it allows every letter and asks for a distant one.")
     word = text(
         "Input word",
         "machine.word",

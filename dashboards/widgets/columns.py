@@ -41,7 +41,8 @@ def of_jobs(key: str) -> tuple[dict[str, str], str, str]:
     load = next(iter(loads or [role for role in _LOADS if role in guessed]), "heat")
     others = [role for role in ROLES if role not in _LOADS]
     mode = _likely_mode(recall(f"{key}.table"), (guessed | named).get("job"))
-    is_clear = loads and not mode and all(role in named for role in others if role in guessed)
+    is_guessed = mode or not loads or any(role in guessed for role in others)
+    is_clear = not (is_guessed and uploads.is_touched(key))
     with st.expander("Columns" if is_clear else "Columns: please check", not is_clear, icon=_ICON):
         field = kept(f"{_scope(key, table)}.load", load)
         load = st.radio("The table gives", _LOADS, horizontal=True, **field)

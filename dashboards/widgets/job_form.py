@@ -23,8 +23,8 @@ class _Sample(NamedTuple):
 
 _PAPER, _WATTS = "jobs.csv", "power.csv"
 _SAMPLES = {
-    _PAPER: _Sample("Paper's units", "10"),
-    _WATTS: _Sample("Watts and minutes", "75", "30s", Profile(28, 45, 0.25)),
+    _PAPER: _Sample("Paper's sample", "10"),
+    _WATTS: _Sample("Sample in watts", "75", "30s", Profile(28, 45, 0.25)),
 }
 _SAMPLE_MACHINE = "the sample's"
 _OBJECTIVES = {

@@ -64,7 +64,7 @@ def draw(runs: pd.DataFrame, scales: Scales, peak: float, fault: Fault | None) -
         line = {"color": ALARM, "width": 2, "dash": "dot"}
         figure.add_shape(type="line", x0=x, x1=x, y0=0, y1=1, yref="paper", line=line)
         side = "left" if fault.time < (start + end) / 2 else "right"
-        words = f"{fault.name} at {scales.moment(float(f'{fault.time:.9g}'))}"
+        words = f"{fault.name} at {scales.moment(round(fault.time, 2) or fault.time)}"
         place = {"x": x, "y": 1, "yref": "paper", "xanchor": side, "yanchor": "bottom"}
         figure.add_annotation(text=words, showarrow=False, font_color=ALARM, **place)
     return figure

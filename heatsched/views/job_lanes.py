@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from core.tables import cell_text
+from core.tables.headers import split_unit
 from heatsched.views.canvas import ALARM, MOST_MACHINES, MOST_STROKES, Canvas
 from heatsched.views.colours import GREY, as_text
 from heatsched.views.painter import BINS, Painter
@@ -101,8 +102,9 @@ def _in_users_terms(painter: Painter, jobs: pd.DataFrame) -> pd.DataFrame:
     ]
     modes = [""] * len(rows)
     if table.modes:
-        header, labels = as_text(table.modes.header, 16), table.modes.labels.take(rows).to_list()
-        modes = [f"{header} {as_text(label, 16)}" for label in labels]
+        stem, unit = (as_text(part, 16) for part in split_unit(table.modes.header, None))
+        labels = table.modes.labels.take(rows).to_list()
+        modes = [f"{stem} {as_text(label, 16)} {unit}".rstrip() for label in labels]
     return jobs.assign(
         lane=np.arange(len(rows)) + 1,
         start=painter.times(jobs["start"]),

@@ -13,7 +13,7 @@ from playwright.sync_api import expect, sync_playwright
 import heatsched
 from tests.dashboards.server import serving
 
-PATIENCE = int(os.environ.get("PAT", 120_000))
+PATIENCE = 120_000
 LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 JOBS = "job,heat\nfirst,15\n![a](b),15\n=1+1,15\n"
 
