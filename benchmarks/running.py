@@ -204,7 +204,8 @@ def main() -> None:
                     targets.at_most(
                         f"{name}, {workload}: excess", max(excesses), MOST_EXCESS, " °C"
                     )
-                    targets.at_most(f"{name}, {workload}: time over a thermostat's", max(ratios), 1)
+                    slower = 100 * (max(ratios) - 1)
+                    targets.at_most(f"{name}, {workload}: slower by", slower, 0, "%")
     print("A time of 0 means that no thresholds keep to our peak.")
     print("\nError of the estimated heats, °C: median, worst")
     for name, device in DEVICES.items():

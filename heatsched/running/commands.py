@@ -54,7 +54,8 @@ class Way(NamedTuple):
     def heat_on(self, machine: Profile) -> float | None:
         if self.power is None or machine.degrees_per_watt is None:
             return self.heat
-        return float(machine.exact.heat_without_power + machine.degrees_per_watt * self.power)
+        heat = machine.exact.heat_without_power + machine.degrees_per_watt * self.power
+        return round(float(heat), 6)
 
 
 @dataclass(frozen=True, eq=False)

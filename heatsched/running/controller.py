@@ -66,7 +66,7 @@ class Controller:
         self._running: Hashable | None = None
         self._throttles: dict[Hashable, _Throttle] = {}
         self._trend = 0.0
-        self.lowest, self._waited = math.inf, 0.0
+        self._lowest, self._waited = math.inf, 0.0
         #: The largest jump so far, and the stated rise of the job that made it.
         self._largest = (0.0, 1.0)
 
@@ -78,9 +78,9 @@ class Controller:
             self._learn(self._throttles[running], reading)
             self._waited = 0.0
             if reading < self.limit:
-                self.lowest, self.stalled = math.inf, 0.0
-        elif reading < self.lowest - _CLEARANCE:
-            self.lowest, self.stalled, self._waited = reading, 0.0, 0.0
+                self._lowest, self.stalled = math.inf, 0.0
+        elif reading < self._lowest - _CLEARANCE:
+            self._lowest, self.stalled, self._waited = reading, 0.0, 0.0
         self.reading, self._running = reading, running
 
     def share(self, job: Hashable, rise: float = 1.0) -> float:

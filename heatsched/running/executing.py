@@ -1,7 +1,6 @@
 """The outline of a run: read the table, choose the sensor, guard the jobs, report."""
 
 import os
-import secrets
 import tempfile
 from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
@@ -100,8 +99,6 @@ def run(
         degrees_per_watt=degrees_per_watt,
     )
     commands = read_commands(jobs, modes, columns, reading)
-    # An unnamed journal is never found again, so its name need only be new.
-    unnamed = Path(tempfile.gettempdir(), f"heatsched-{secrets.token_hex(8)}.journal")
     setup = Setup(
         limit=read_limit(limit),
         poll=read_poll(poll),
@@ -110,7 +107,7 @@ def run(
         set_mode=read_set_mode(set_mode),
         machine=machine,
         has_ambient=profile is not None or ambient is not None,
-        journal=journal_path(jobs, journal) or unnamed,
+        journal=journal_path(jobs, journal) or _temporary_journal(dry_run),
         log=None if log is None else Path(log).expanduser(),
     )
     setup.check(commands.jobs, inputs=[jobs, profile])
@@ -129,6 +126,15 @@ def run(
     notes = (*commands.notes, *agenda.all_notes(), *_sensor_notes(name, trace, setup.log))
     rows = job_rows(agenda, setup)
     return Report(rows, trace.to_frame(), setup.limit, name, stopped, commands.skipped, notes)
+
+
+def _temporary_journal(dry_run: bool) -> Path:
+    """In a new folder that only the user can read."""
+    folder = tempfile.mkdtemp(prefix="heatsched-")
+    if dry_run:
+        Path(folder).rmdir()
+        return Path(f"{folder}.journal")
+    return Path(folder, "jobs.journal")
 
 
 def _sensor_notes(name: str | None, trace: Trace, log: Path | None) -> Iterator[str]:

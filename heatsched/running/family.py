@@ -55,18 +55,17 @@ class Family:
                 with suppress(ProcessLookupError, PermissionError):
                     os.killpg(group, number)
 
-    def living(self) -> list[int]:
-        return [pid for pid in self.members() if _is_alive(pid)]
-
     def out_of_reach(self) -> list[int]:
         """The members that take no signal from us, such as those under `sudo`."""
         found = []
         for pid in self.members():
             try:
                 os.kill(pid, 0)
-            except OSError as error:
-                found += [pid] * (isinstance(error, PermissionError) and _is_alive(pid))
-        return found
+            except PermissionError:
+                found.append(pid)
+            except ProcessLookupError:
+                continue
+        return [*filter(_is_alive, found)]
 
     def _groups(self) -> set[int]:
         groups = set()
@@ -97,11 +96,18 @@ def end(families: Collection[Family]) -> None:
         for family in families:
             family.send(number)
             family.send(signal.SIGCONT)
-        deadline = time.monotonic() + GRACE
-        while time.monotonic() < deadline:
-            if not any(family.living() for family in families):
-                return
-            time.sleep(0.02)
+        if have_ended(families, GRACE):
+            return
+
+
+def have_ended(families: Collection[Family], seconds: float) -> bool:
+    """Wait for at most `seconds` until no member is alive."""
+    deadline = time.monotonic() + seconds
+    while any(map(_is_alive, (pid for family in families for pid in family.members()))):
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.02)
+    return True
 
 
 def _is_alive(pid: int) -> bool:

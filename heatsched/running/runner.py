@@ -13,6 +13,7 @@ from core.errors import InputError
 from heatsched.running.agenda import Agenda, Turn
 from heatsched.running.commands import Job
 from heatsched.running.controller import Controller
+from heatsched.running.family import have_ended
 from heatsched.running.journal import Ending, Journal
 from heatsched.running.processes import Child, Processes, UnguardedError
 from heatsched.running.sensors import SIMULATED, Sample, SensorError, SensorMaker
@@ -26,7 +27,9 @@ _PROMPT = 0.5
 SENSOR_PATIENCE = 15.0
 #: How long to wait for a paused machine that has stopped cooling: polls, and at least seconds.
 STALL_POLLS, STALL_SECONDS = 120, 20.0
-SET_MODE_SECONDS = 60
+_SET_MODE_SECONDS = 60
+#: Seconds for a finished job's helpers, such as a `tee`, to end by themselves.
+_LINGER = 0.5
 
 
 class _JobError(Exception):
@@ -45,12 +48,8 @@ class Runner:
         journal: Journal,
         progress: Callable[[str], object],
     ) -> None:
-        self.setup, self.processes, self.journal, self.progress = (
-            setup,
-            processes,
-            journal,
-            progress,
-        )
+        self.setup, self.progress = setup, progress
+        self.processes, self.journal = processes, journal
         #: The jobs that have begun and not ended.
         self.open: dict[Job, Child] = {}
         self._worked_by_ended = 0.0
@@ -84,9 +83,7 @@ class Runner:
             except UnguardedError as error:
                 return str(error)
             finally:
-                for child in self.open.values():
-                    child.pause()
-                self._revise_heats()
+                self._wind_up()
         return None
 
     def _step(self) -> None:
@@ -95,9 +92,9 @@ class Runner:
         turn = self.agenda.next({job: child.worked for job, child in self.open.items()})
         try:
             if (code := self._take(turn)) is not None:
-                self._close(turn, code)
+                self._close(turn.job, code)
         except _JobError as error:
-            self._close(turn, None, str(error))
+            self._close(turn.job, None, str(error))
 
     def _take(self, turn: Turn) -> int | None:
         """Run a job for one turn. Returns its exit code if it ended, and else leaves it paused."""
@@ -111,16 +108,15 @@ class Runner:
         while child is None or child.worked < until:
             self._check_progress()
             share = self.controller.share(job, self.agenda.rise(turn.way))
+            if child and share < 1:
+                child.pause()
             self.progress(self._standing(job, share, work))
-            if share < 1:
-                if child:
-                    child.pause()
-                time.sleep((1 - share) * poll)
+            time.sleep((1 - share) * poll)
             if share:
                 child = child or self._start(turn)
                 child.resume()
-                if (code := child.wait(share * poll)) is not None:
-                    return code
+            if child and (code := child.wait(share * poll)) is not None:
+                return code
             self._read(job if child else None)
         child.pause()
         self._read(job)
@@ -144,25 +140,20 @@ class Runner:
                 child = Child(self.processes, arguments, output)
             except OSError as error:
                 raise _JobError(f"{shlex.join(arguments)}: {error.strerror}") from None
-        code = child.wait(SET_MODE_SECONDS)
+        code = child.wait(_SET_MODE_SECONDS)
         child.close()
         if code != 0:
-            fault = f"took over {SET_MODE_SECONDS} s" if code is None else f"gave exit code {code}"
+            fault = f"took over {_SET_MODE_SECONDS} s" if code is None else f"gave exit code {code}"
             raise _JobError(f"{shlex.join(arguments)} {fault}")
         self._mode = turn.way.mode
 
-    def _close(self, turn: Turn, code: int | None, problem: str = "") -> None:
-        """Record a job's end before anything else, so that a crash does not make it run again."""
-        job, child = turn.job, self.open.get(turn.job)
-        seconds, pauses = (round(child.worked, 3), child.pauses) if child else (0.0, 0)
-        output = str(self._output(job))
-        ending = Ending(
-            job.key, job.name, turn.way.mode, code, problem, seconds, pauses, None, output
-        )
+    def _close(self, job: Job, code: int | None, problem: str = "") -> None:
+        """The end is recorded first, so that a crash does not make the job run again."""
+        ending = self._ending(job, code, problem)
         self.journal.add(ending)
         try:
-            if child:
-                if code is not None and child.family.living():
+            if child := self.open.get(job):
+                if code is not None and not have_ended([child.family], _LINGER):
                     self.agenda.notes.append(f"{job.name} left processes behind, which were ended.")
                 child.close()
                 self._worked_by_ended += self.open.pop(job).worked
@@ -172,8 +163,13 @@ class Runner:
         finally:
             self.agenda.strike(job)
 
-    def _revise_heats(self) -> None:
-        """Later readings have improved the estimates for earlier jobs."""
+    def _wind_up(self) -> None:
+        """Record any job that has just ended, and the heats as later readings have revised them."""
+        for job, child in self.open.items():
+            child.pause()
+            if job in self.agenda.left and (code := child.wait(0)) is not None:
+                self.journal.add(self._ending(job, code, ""))
+                self.agenda.strike(job)
         if self.open:
             self.trace.estimate_heats()
         endings = self.journal.endings
@@ -181,9 +177,15 @@ class Runner:
             *(
                 replace(endings[job.key], heat=heat)
                 for job, heat in self.trace.heats.items()
-                if job not in self.open and job.key in endings and endings[job.key].heat != heat
+                if job not in self.agenda.left and endings[job.key].heat != heat
             )
         )
+
+    def _ending(self, job: Job, code: int | None, problem: str) -> Ending:
+        child, mode = self.open.get(job), self.agenda.left[job].mode
+        seconds, pauses = (round(child.worked, 3), child.pauses) if child else (0.0, 0)
+        output = str(self._output(job))
+        return Ending(job.key, job.name, mode, code, problem, seconds, pauses, None, output)
 
     def _read(self, job: Job | None) -> None:
         """Get a usable reading. `job` is the one that may have run since the last."""
@@ -222,7 +224,8 @@ class Runner:
         """Do not wait for ever for a machine that has stopped cooling."""
         if self.controller.stalled < max(STALL_POLLS * self.setup.poll, STALL_SECONDS):
             return
-        idle, limit = self.controller.lowest, self.setup.limit
+        idle = min(at.temperature for at in self.trace.readings[-STALL_POLLS // 2 :])
+        limit = self.setup.limit
         if idle > limit - 1:
             raise UnguardedError(
                 f"With the jobs paused, the machine cools no further than {idle:g} °C, which "

@@ -1,30 +1,26 @@
 """The readings of a run, the heats that they imply, and the log that `calibrate` reads."""
 
 import csv
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager
-from itertools import count, pairwise, product
+from itertools import count, pairwise
 from pathlib import Path
 from typing import IO, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
 
-from core.ilp import Floats
 from core.tables import write_table
 from core.tables.formulas import guard
 from heatsched.profile import Profile
 from heatsched.running.commands import Job
+from heatsched.running.heats import fit_heats
 
 #: A fit looks back over this many jobs or readings. More is steadier, and delays the next job.
 _FITTED_JOBS, _FITTED_READINGS = 8, 10_000
-#: Time constants to try, and then factors on the best of them.
-_TIME_CONSTANTS, _FINER = np.geomspace(1, 1000, 13), np.geomspace(0.7, 1.4, 13)
-_INSTANT_SHARES = (0.0, 0.15, 0.3, 0.45, 0.6)
 _LOG_COLUMNS = ["time", "temperature", "power", "job"]
 #: Seconds: the log's finest step of time.
 _TICK = 0.001
-
 
 _Row: TypeAlias = tuple[float, float | None, float, str]
 
@@ -77,11 +73,24 @@ class Trace:
                     break
                 jobs[job] = None
             start -= 1
-        if jobs:
-            heats = _fit(self.readings[start:], list(jobs), self.lowest, self.profile)
-            for job, heat in zip(jobs, heats, strict=True):
-                if self._firsts[job] > start or job not in self.heats:
-                    self.heats[job] = round(heat, 1)
+        if not jobs:
+            return
+        fitted = self.readings[start:]
+        whose = np.array([[at.job is job for job in jobs] for at in fitted])
+        times, degrees, shares, running = np.array(
+            [(at.time, at.temperature, at.share, at.is_running) for at in fitted]
+        ).T
+        heats = fit_heats(
+            times,
+            degrees,
+            whose * shares[:, None],
+            whose * running[:, None],
+            self.lowest,
+            self.profile,
+        )
+        for job, heat in zip(jobs, heats, strict=True):
+            if self._firsts[job] > start or job not in self.heats:
+                self.heats[job] = round(heat, 1)
 
     def to_frame(self) -> pd.DataFrame:
         """Each reading, with the job and its share of the time until the next."""
@@ -127,13 +136,17 @@ class Trace:
         idle, busy = 0.0, 100 * load
         if self.has_watts:
             idle, busy = float(self.profile.idle_power), after.stated_watts or 0
-        pause = (after.time - now.time) * (1 - after.share)
-        if after.watts is not None or not after.share:
-            steps = [(now.time, idle if after.watts is None else after.watts)]
+        resumed = after.time - after.share * (after.time - now.time)
+        if after.watts is not None:
+            steps = [(now.time, after.watts)]
+        elif not after.share:
+            steps = [(now.time, idle)]
         else:
-            steps = [(now.time, idle)] * (after.share < 0.99)
-            steps += [(now.time + pause * bool(steps), busy)]
-            steps += [(max(steps[-1][0], after.time - _TICK), idle)] * (not after.is_running)
+            steps = (
+                [(now.time, idle), (resumed, busy)] if after.share < 0.99 else [(now.time, busy)]
+            )
+            if not after.is_running:
+                steps.append((max(resumed, after.time - _TICK), idle))
         return [
             (round(time, 3), None if at else now.temperature, round(power, 2), _name(after))
             for at, (time, power) in enumerate(steps)
@@ -142,39 +155,3 @@ class Trace:
 
 def _name(reading: Reading) -> str:
     return reading.job.name if reading.job else ""
-
-
-def _fit(readings: list[Reading], jobs: list[Job], idle: float, profile: Profile) -> list[float]:
-    """Fit a profile's thermal law, with a heat for each job, by least squares.
-
-    Given the time constant and the instant share, a reading is linear in the idle temperature, the
-    first temperature and each job's rise. So those two are tried in turn, unless the profile has
-    them. Weak priors settle what the readings leave open, such as the heat of a very short job.
-    """
-    times, degrees = np.array([reading[:2] for reading in readings]).T
-    whose = np.array([[reading.job is job for job in jobs] for reading in readings])
-    shares = whose * np.array([[reading.share] for reading in readings])
-    running = whose * np.array([[reading.is_running] for reading in readings])
-    priors = np.diag([0.05 * len(readings) ** 0.5, 0.01, *[0.025] * len(jobs)])
-    expected = [idle, degrees[0] - idle, *[degrees.max() - idle] * len(jobs)]
-    target = np.concatenate([degrees, priors @ expected])
-
-    def fits(constants: Floats, instants: Sequence[float]) -> Iterator[tuple[float, ...]]:
-        kept = np.exp(-np.diff(times)[:, None, None] / constants[:, None])
-        slow = np.zeros((len(readings), len(constants), len(jobs)))
-        for at in range(1, len(readings)):
-            slow[at] = shares[at] + (slow[at - 1] - shares[at]) * kept[at - 1]
-        for (at, constant), instant in product(enumerate(constants), instants):
-            decay = np.exp((times[0] - times) / constant)
-            responses = (1 - instant) * slow[:, at] + instant * running
-            terms = np.vstack([np.column_stack([np.ones(len(times)), decay, responses]), priors])
-            solution = np.linalg.solve(terms.T @ terms, terms.T @ target)
-            yield float(np.square(terms @ solution - target).sum()), constant, *solution.tolist()
-
-    if profile.time_constant is None:
-        rough = min(fits(_TIME_CONSTANTS, _INSTANT_SHARES))[1]
-        best = min(fits(rough * _FINER, _INSTANT_SHARES))
-    else:
-        best = min(fits(np.array([float(profile.time_constant)]), [float(profile.instant)]))
-    _, _, ambient, _, *rises = best
-    return [max(idle, ambient + rise) for rise in rises]

@@ -124,6 +124,21 @@ def test_a_lasting_fault_ends_the_run_and_even_a_job_that_ignores_requests(hangs
     until(lambda: states() == {"gone"})
 
 
+def test_a_job_that_ends_as_the_sensor_fails_does_not_run_again(monkeypatch):
+    monkeypatch.setattr(runner, "_PROMPT", 120)
+
+    def sensor():
+        if not pids():
+            return 40
+        Path("go").touch()
+        until(lambda: states() == {"gone"})
+        monkeypatch.setattr(runner, "SENSOR_PATIENCE", 0.02)
+        return None
+
+    report = run(["echo $$ >> pids; until [ -e go ]; do sleep 0.02; done", "true"], sensor)
+    assert report.to_frame()["status"].tolist() == ["done", "waiting"]
+
+
 @pytest.mark.parametrize("idle", [70, 75])
 def test_a_limit_that_the_idle_machine_does_not_get_below_is_reported(idle, monkeypatch):
     monkeypatch.setattr(runner, "STALL_SECONDS", 0)
