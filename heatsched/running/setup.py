@@ -47,7 +47,7 @@ class Setup:
         for path in filter(None, (self.journal, self.log)):
             if str(path) == "-" or (path.exists() and not path.is_file()):
                 raise InputError(f"{path}: a journal or log must be an ordinary file")
-        if self.log and self.log.suffix.lower() in (".xlsx", ".json", ".tsv"):
+        if self.log and self.log.suffix.lower() not in ("", ".csv", ".txt", ".log"):
             raise InputError(f"{self.log}: a log is written line by line as CSV; name a .csv file")
         check_outputs(self.journal, self.log, inputs=inputs)
         if self.modes is None:
