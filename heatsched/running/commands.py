@@ -27,7 +27,16 @@ from core.tables import (
 from core.tables.cells import filled, unparsed
 from core.tables.exact import CellError
 from core.tables.parsers import as_length
-from core.tables.roles import Role, assign, candidates, guess, mapping, missing, open_table
+from core.tables.roles import (
+    Role,
+    assign,
+    candidates,
+    guess,
+    mapping,
+    missing,
+    open_table,
+    with_units,
+)
 from heatsched.jobs import columns as job_table
 from heatsched.jobs.modes import mode_cells
 from heatsched.jobs.units import DEGREES, WATTS
@@ -94,6 +103,7 @@ def read_commands(
     if "command" not in roles:
         likely = candidates(table, _ROLES["command"], roles.values())
         raise missing(table, 'there is no column "command"', "command", *likely)
+    table = with_units(table, _ROLES, roles)
     parsed = _parse(table, roles)
     if modes is not None:
         parsed["mode"] = mode_cells(table, modes, roles).then(_argument)
@@ -159,7 +169,7 @@ def _jobs(table: Table, groups: list[list[tuple[int, str | None, int, Way]]]) ->
 
 
 def _notes(table: Table, roles: Mapping[str, int]) -> list[str]:
-    unheeded = assign(table, job_table.ROLES, {}, ("release", "deadline"))
+    unheeded = assign(table, job_table.ROLES, {}, ("release", "deadline", "energy"))
     return [
         *table.notes,
         *(

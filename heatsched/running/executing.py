@@ -139,7 +139,7 @@ def _temporary_journal(dry_run: bool) -> Path:
 
 def _sensor_notes(name: str | None, trace: Trace, log: Path | None) -> Iterator[str]:
     readings = trace.readings
-    if name == SIMULATED:
+    if readings and name == SIMULATED:
         yield "The sensor is simulated. The jobs did run, but temperatures and heats are made up."
     if len(readings) > _FROZEN_READINGS and len({at.temperature for at in readings}) == 1:
         yield "The reading never changed. Is this the sensor of the device that the jobs use?"

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import heatsched
+from core import ReadOptions
 from heatsched.running.agenda import Agenda
 from heatsched.running.commands import read_commands
 from heatsched.running.journal import Ending
@@ -28,6 +29,12 @@ def finish(agenda, turn, longer=1, hotter=1):
         job.key, "", way.mode, 0, "", way.duration * longer, 0, heat, ""
     )
     agenda.strike(job)
+
+
+def test_units_for_bare_numbers_are_heeded():
+    reading = ReadOptions(units={"duration": "min", "power": "kW"})
+    (job,) = read_commands(b"command,duration,power\nls,2,0.3\n", reading=reading).jobs
+    assert (job.ways[0].duration, job.ways[0].power) == (120, 300)
 
 
 def test_the_order_is_that_of_the_plan():
