@@ -29,8 +29,12 @@ if TYPE_CHECKING:
 #: Stands for "no delimiter": text never holds it.
 _WHOLE_LINES = "\0"
 _SEP_LINE = re.compile(r'"?sep=([^\w"\r\n])"?[,;\t]*(?=[\r\n])', re.IGNORECASE)
-#: A line such as ``09:00:00 temp=40.0'C``, which a shell loop prints.
-_LABELLED = re.compile(r"[^\n=]{0,80}\d[^\n=]{0,80} \w+=-?\d")
+#: A line that a shell loop prints: the output of `date`, and then readings apart by spaces.
+_STAMPED = re.compile(
+    r"^(\d{10,19}+(?:\.\d++)?+|[\w ./-]{0,30}\d:\d\d:\d\d\S*+(?: [AP]M)?+(?: [A-Z]{3,5})?+"
+    r"(?: [-+]\d{2,4}(?= ))?+(?: 20\d\d\b)?+) ++((?:\w++=)?[-+]?\d.*)",
+    re.MULTILINE,
+)
 _SAMPLE_CHARACTERS = 2**18
 #: The csv module has this limit for a cell.
 _LONGEST_LINE = 2**17
@@ -58,8 +62,9 @@ def read_delimited(text: str, name: str, expected: Collection[str], options: Rea
     if not text.strip(",;|\t\r\n "):
         raise InputError(f"{name}: the file is empty")
     delimiter = delimiter or _detect(text.lstrip()[:_SAMPLE_CHARACTERS], name, expected, options)
-    if delimiter == _WHOLE_LINES and _LABELLED.match(text):
-        text, delimiter = re.sub(r"(?<! ) ++(?=\w+=)", "\t", text), "\t"
+    if delimiter == _WHOLE_LINES and _STAMPED.match(text):
+        delimiter = "\t"
+        text = _STAMPED.sub(lambda line: delimiter.join([line[1], *line[2].split()]), text)
     elif delimiter == " ":
         text = _trimmed(text)
     elif delimiter in "|\t" and '"' in text and _quotes_are_text(text, delimiter):

@@ -23,7 +23,7 @@ _DAY = 86_400
 #: The years 2000 to 2100, in seconds since 1970.
 _EPOCH_YEARS = 9.4e8, 4.1e9
 _EPOCH_UNITS = {"milliseconds": 1e3, "microseconds": 1e6, "nanoseconds": 1e9}
-_TIME_OF_DAY = re.compile(r"\d\d?:\d\d?:\d\d?(?:[.,]\d+)?(\s?[AaPp]\.?[Mm]\.?)?")
+TIME_OF_DAY = re.compile(r"\d\d?:\d\d?:\d\d?(?:[.,]\d+)?(\s?[AaPp]\.?[Mm]\.?)?")
 #: As `date` prints it. Such names are ambiguous, but only the change to summer time matters.
 _ZONE = r"(?<=[\dM]) ([A-Z]{2,4}T|MSK)\b(?<!GMT)"
 _SUMMER = r"[A-Z]{1,2}DT|[CEMW]EST|BST"
@@ -36,7 +36,7 @@ def read_clock(table: Table, roles: Mapping[str, int], notes: list[str]) -> Meas
     column = roles["time"]
     cells = table.series(column)
     first = next((str(cell).strip() for cell in cells[:100] if cell is not None and cell != ""), "")
-    if of_day := _TIME_OF_DAY.fullmatch(first):
+    if of_day := TIME_OF_DAY.fullmatch(first):
         if of_day[1]:  # Only a timestamp takes AM and PM.
             dated = "2000-01-01 " + cells.astype(str)
             clock = clock_readings(table.with_column(column, dated.where(cells != "", "")), column)

@@ -9,6 +9,7 @@ from core.tables.headers import key, split_unit
 from core.tables.options import option
 from core.tables.roles import Role, assign, candidates, mapping, missing
 from core.tables.units import SECONDS
+from heatsched.calibration.clock import TIME_OF_DAY
 from heatsched.jobs.units import DEGREES, WATTS
 
 ROLES = {
@@ -26,9 +27,10 @@ ROLES = {
     "room": Role(("room", "room temperature", "room temp"), DEGREES),
 }
 #: Columns in degrees or watts that measure nothing.
-_SETTINGS = re.compile(r"limit|distance|tjmax|threshold|target|powercap|powerstate")
+_SETTINGS = re.compile(r"limit|distance|tjmax|threshold|target|power(cap|state|mode)")
 _QUANTITIES = re.compile(r"temperature|temp|power|draw")
 _AMBIENT = Role((), DEGREES, ("(ambient|inlet|intake)(temp(erature)?)?",))
+_DATE = re.compile(r"\d+([-/.])\d+\1\d+")
 _TIMESTAMP = re.compile(r".*\d:\d\d:\d\d.*")
 
 
@@ -52,6 +54,11 @@ def find_columns(table: Table, columns: Mapping[str, str]) -> tuple[dict[str, in
             error = missing(table, f"it is unclear which column holds the {role}", role, *likely)
             advice = f" If there is none, set {option('interval')}." * (role == "time")
             raise InputError(f"{error}{advice}")
+    if timed and _DATE.fullmatch(_first_cell(table, found["time"])):
+        clocks = (
+            at for at in range(len(table.headers)) if TIME_OF_DAY.fullmatch(_first_cell(table, at))
+        )
+        found["time"] = next(clocks, found["time"])  # The date is joined to it later.
     if found.get("time") == found["temperature"]:
         raise InputError(f"{table.name}: a log needs two columns, time and temperature")
 
@@ -77,7 +84,7 @@ def _likely(table: Table, role: str, taken: Mapping[str, int]) -> list[int]:
     assert units
 
     def has_unit(column: int) -> bool:
-        cell = "".join(map(str, table.series(column)[:1]))[:99]
+        cell = _first_cell(table, column)
         in_cell = re.fullmatch(r"(?:\w+=)?[\d.,]+ ?(\D+)", cell)
         return bool(
             units.scale(split_unit(table.headers[column], units)[1])
@@ -96,6 +103,10 @@ def _likely(table: Table, role: str, taken: Mapping[str, int]) -> list[int]:
     if not (role == "time" and named):
         named += filter(has_unit, rest)
     return [at for at in named if not is_other(at)]
+
+
+def _first_cell(table: Table, column: int) -> str:
+    return "".join(map(str, table.series(column).iloc[:1]))[:99]
 
 
 def _has_digits(table: Table, column: int) -> bool:

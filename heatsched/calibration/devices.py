@@ -31,19 +31,20 @@ def refuse_mixed_devices(
     free = [at for at in range(len(table.headers)) if at not in roles.values()]
     names = {at: key(split_unit(table.headers[at], None)[0]) for at in free}
     period = _zigzag(degrees[:_SAMPLE])
+    steps = np.abs(np.diff(times[:_SAMPLE]))
+    is_bunched = len(steps) > 0 and (steps <= np.quantile(steps, 0.95) / 5).mean() > 0.4
 
     def codes(column: int, count: int | None = None) -> NDArray[np.intp]:
         return distinct(table.series(column).iloc[rows[:count]]).codes
 
-    mixed = (
-        *(at for at in free if _IDENTIFIER.fullmatch(names[at]) and _overlap(codes(at), times)),
-        *(
-            at
-            for at in free
-            if _LOOSE_IDENTIFIER.fullmatch(names[at]) and _turns(codes(at, _SAMPLE))
-        ),
-        *(at for at in free if period and _turns(codes(at, _SAMPLE)) == period),
-    )
+    def is_device(column: int) -> bool:
+        if _IDENTIFIER.fullmatch(names[column]):
+            return _overlap(codes(column), times)
+        if is_bunched or _LOOSE_IDENTIFIER.fullmatch(names[column]):
+            return _turns(codes(column, _SAMPLE)) is not None
+        return period is not None and _turns(codes(column, _SAMPLE)) == period
+
+    mixed = sorted(filter(is_device, free), key=lambda at: not _IDENTIFIER.fullmatch(names[at]))
     for column in mixed[:1]:
         values = distinct(table.series(column).iloc[rows]).values
         choice = mapping(table.label(column, brief=True), cell_text(values[0]), "where")
@@ -51,8 +52,7 @@ def refuse_mixed_devices(
             f"{table.place(column=column)}: the log mixes the readings of {len(values)} devices. "
             f"Pick one, as in {choice}"
         )
-    steps = np.abs(np.diff(times[:_SAMPLE]))
-    if period and (steps <= steps.mean() / 5).mean() > 0.4:
+    if period and is_bunched:
         raise InputError(
             f"{table.name}: the rows seem to take turns among {period} devices, and no column says "
             "which is which. Log one device, or add its index and pick one with --where index=0"

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import median_filter
 
 from core.errors import InputError
 from core.tables import show
@@ -115,6 +116,14 @@ def doubts(found: Candidate) -> Iterator[str]:
         )
     if model.time_constant < 2 * log.duration / len(times):
         yield "The readings are too far apart to show the time constant. Log more often."
+    degrees = log.temperatures[log.read]
+    smooth = median_filter(degrees, 3, mode="mirror")
+    beyond = np.maximum(degrees - smooth.max(), smooth.min() - degrees)
+    if beyond[odd := beyond.argmax()] > np.ptp(smooth) / 2:
+        yield (
+            f"The reading of {show(degrees[odd], 4)} {log.unit} at {show(times[odd])} s stands "
+            "alone, and distorts the fit or its margin. If the sensor failed there, blank the cell."
+        )
     if np.nanmedian(log.temperatures) > 5000:
         yield (
             "The temperatures look like thousandths of a degree. If so, set "

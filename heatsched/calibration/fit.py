@@ -61,7 +61,10 @@ class Fitter:
         self.quick = {late: felt(log, inputs, late)[self.rows] for late in (False, True)}
         firsts = log.first_rows[self.rows]
         self.first_power = inputs[firsts, 0]
-        self.first_reading = log.temperatures[firsts] - inputs[firsts, 1:].sum(axis=1)
+        # A settled log may begin without a reading, and needs none.
+        self.first_reading = np.nan_to_num(log.temperatures[firsts]) - inputs[firsts, 1:].sum(
+            axis=1
+        )
         self.readings, self.elapsed = log.temperatures[self.rows], log.elapsed[self.rows]
 
     def plain(self) -> Fit:

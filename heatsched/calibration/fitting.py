@@ -72,6 +72,11 @@ def _by_step(log: Log, load: Load | None) -> Candidate:
     try:
         return _judged(Fitter(stepped, 0), spell, 1, held_at)
     except InputError as error:
+        if load is None and len(log.starts) > len(log.files):
+            with suppress(InputError):
+                stepped, spell, held_at = with_steps(log, None, apart=True)
+                if not (found := _judged(Fitter(stepped, 0), spell, 1, held_at)).is_poor:
+                    return found
         check = "" if load is None else "; and check the times given as load"
         raise InputError("\n".join([f"{error}{check}.", *log.notes])) from None
 

@@ -29,9 +29,16 @@ class Stepped(NamedTuple):
     held_at: float | None
 
 
-def with_steps(log: Log, load: Load | None) -> Stepped:
-    """Find the load of each session, unless it is given. All are taken to be the same job."""
-    sessions = _sessions(log) if load is None else [log.take(np.flatnonzero(log.read))]
+def with_steps(log: Log, load: Load | None, *, apart: bool = False) -> Stepped:
+    """Find the load of each session, unless it is given. All are taken to be the same job.
+
+    One step is followed across gaps that are shorter than all the readings, unless `apart`.
+    """
+    sessions = (
+        _sessions(log, 0 if apart else log.duration)
+        if load is None
+        else [log.take(np.flatnonzero(log.read))]
+    )
     swings = [np.ptp(session.temperatures) for session in sessions]
     useful = [
         session
@@ -109,10 +116,9 @@ def given_watts(value: object, name: str, *, zero: bool = False) -> float | None
     return float(watts)
 
 
-def _sessions(log: Log) -> list[Log]:
-    """One step can be followed across a short gap. A gap longer than all the readings ends it."""
+def _sessions(log: Log, longest_gap: float) -> list[Log]:
     gaps = log.times[log.starts[1:]] - log.times[log.starts[1:] - 1]
-    breaks = sorted({*log.starts[1:][gaps > log.duration].tolist(), *log.files[1:]})
+    breaks = sorted({*log.starts[1:][gaps > longest_gap].tolist(), *log.files[1:]})
     return [log.take(rows[log.read[rows]]) for rows in np.split(np.arange(len(log.times)), breaks)]
 
 

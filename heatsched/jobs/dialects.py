@@ -15,7 +15,7 @@ from core.tables.floats import clock_readings
 
 
 class Dialect(NamedTuple):
-    """Headers are patterns, in the tool's own spelling."""
+    """Headers are patterns, which fit in any case."""
 
     name: str
     #: The table is the tool's if it has all the headers of one of these lists.
@@ -33,7 +33,7 @@ class Dialect(NamedTuple):
 
 def _slurm_steps(table: Table) -> NDArray[np.bool_]:
     """Rows such as ``71.batch`` and ``71.0``, which tell part of job 71 again."""
-    ids = _texts(table, "JobID|JobIDRaw|JOBID")
+    ids = _texts(table, "JobID|JobIDRaw")
     if not any(ids) and _texts(table, "JobName").isin(["batch", "extern"]).any():
         raise InputError(
             f"{table.name}: some rows are Slurm's steps and no jobs, and without JobID they cannot "
@@ -48,8 +48,10 @@ def _slurm_steps(table: Table) -> NDArray[np.bool_]:
 def _running_totals(table: Table) -> NDArray[np.bool_]:
     """Rows that a later one of the same run includes, since each counts from the run's start."""
     runs, tasks = _texts(table, "run_id"), _texts(table, "task_name")
+    column = _find(table, "duration")
+    assert column is not None
     with suppress(InputError):
-        durations = pd.Series(clock_readings(table, table.headers.index("duration")).values)
+        durations = pd.Series(clock_readings(table, column).values)
         return np.asarray((runs != "") & (durations.groupby([runs, tasks]).shift(-1) >= durations))
     return np.zeros(len(table), bool)
 
@@ -58,18 +60,18 @@ DIALECTS = (
     Dialect(
         "Slurm",
         signatures=(
-            ("JobID|JobIDRaw|JOBID",),
+            ("JobID|JobIDRaw",),
             ("JobName", "Elapsed|ElapsedRaw"),
             ("ConsumedEnergy(Raw)?|TimelimitR(aw)?",),
         ),
         roles={
-            "job": "JobID|JobIDRaw|JOBID",
+            "job": "JobID|JobIDRaw",
             "duration": "Elapsed|ElapsedRaw",
             "energy": "ConsumedEnergyRaw|ConsumedEnergy",
         },
         units={"TimelimitR(aw)?": "min", "ConsumedEnergy(Raw)?": "J"},
         spellings={
-            "Elapsed|Timelimit|TIME|TIME_LIMIT|TIME_LEFT": (r"^(\d\d?:\d\d)$", r"00:\1"),
+            "(?-i:Elapsed|Timelimit|TIME|TIME_LIMIT|TIME_LEFT)": (r"^(\d\d?:\d\d)$", r"00:\1"),
             "ConsumedEnergy": (r"^([\d.]+)([KMGT])$", r"\1 \2J"),
         },
         surplus=_slurm_steps,
@@ -114,14 +116,14 @@ def translated(table: Table, dialect: Dialect, roles: Mapping[str, int]) -> Tabl
         header = table.headers[column]
         for pattern, (written, usual) in dialect.spellings.items():
             is_told = role == "duration" and role in (table.options.units or {})
-            if re.fullmatch(pattern, header) and not is_told:
+            if _fits(pattern, header) and not is_told:
                 cells = table.series(column).astype(object)
                 respelled = cells.replace(re.compile(written), usual, regex=True)
                 for row in np.flatnonzero((respelled != cells) & cells.notna())[:1].tolist():
                     table = table.with_column(column, respelled)
                     done.append(f'read cells such as "{cells[row]}" as "{respelled[row]}"')
         for pattern, unit in dialect.units.items():
-            if re.fullmatch(pattern, header) and role not in (table.options.units or {}):
+            if _fits(pattern, header) and role not in (table.options.units or {}):
                 table = table.with_unit(column, unit)
                 done.append(f'read "{header}" in {unit}')
     if not done:
@@ -134,9 +136,13 @@ def _find(table: Table, pattern: str) -> int | None:
     """The column whose header fits the earliest of the pattern's alternatives."""
     for name in pattern.split("|"):
         for column, header in enumerate(table.headers):
-            if re.fullmatch(name, header):
+            if _fits(name, header):
                 return column
     return None
+
+
+def _fits(pattern: str, header: str) -> bool:
+    return bool(re.fullmatch(pattern, header, re.IGNORECASE))
 
 
 def _texts(table: Table, pattern: str) -> "pd.Series[str]":

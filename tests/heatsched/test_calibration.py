@@ -47,6 +47,12 @@ def test_the_constants_and_the_load_are_recovered(log, load):
     assert machine.warnings == ()
 
 
+@pytest.mark.parametrize("first", [100, 120])
+def test_a_given_load_may_start_with_the_log_or_before_it(first):
+    machine = calibrate(simulated().query(f"time >= {first}"), (100, 400))
+    assert constants(machine) == pytest.approx((40, 80, 50), rel=0.01)
+
+
 def test_error_and_margin_describe_the_residuals():
     machine = calibrate(simulated(), load=(100, "400s"), power=200)
     frame = machine.to_frame()

@@ -126,6 +126,7 @@ def test_a_falling_power_at_a_steady_temperature_is_throttling_and_a_power_cap_i
     [
         (logged([(20, 100), (180, 40), (20, 200)]), "too short to show the slow part"),
         (logged(step=1) / [50, 1, 1], "heat sink"),
+        (logged().replace({"temperature": {logged()["temperature"][99]: 255}}), "255 °C at 198 s"),
         (logged() + np.array([0, 0, 2000]), "only moves between"),
     ],
 )

@@ -46,6 +46,7 @@ PLAIN = "job,power,duration\na,200,1200\nb,50,86400\n"
 TABLES = {
     "sacct": (STEPS, {}, {}, "Slurm: passed over 3 of 5 rows"),
     "sacct by columns": (STEPS, {**ELAPSED, "energy": "#4"}, {}, '"240K" as "240 KJ"'),
+    "upper case": (STEPS.upper(), {}, {}, "3 of 5 rows"),
     "fixed width": (FIXED, ELAPSED, {}, "1 of 3 rows"),
     "raw": (
         "JobIDRaw|ElapsedRaw|ConsumedEnergyRaw\n8|1200|240000\n9|86400|4320000",
