@@ -12,6 +12,11 @@ from heatsched.calibration.reader import Logs, read_logs
 from heatsched.calibration.report import describe_fit
 from heatsched.profile import Calibration, Profile
 
+_ZERO_ASSUMED = (
+    "An idle power of 0 W is assumed. If the machine draws more, jobs above this load run hotter "
+    "than planned. Log the power, or give idle_power (--idle-power)."
+)
+
 
 def calibrate(
     log: Logs,
@@ -83,12 +88,6 @@ def calibrate(
     return Calibration(
         **vars(describe_fit(found, unit_power, idle, margin, warnings)), profile=profile
     )
-
-
-_ZERO_ASSUMED = (
-    "An idle power of 0 W is assumed. If the machine draws more, jobs above this load run hotter "
-    "than planned. Log the power, or give idle_power (--idle-power)."
-)
 
 
 def _keywords_run_hot(gain: float, idle_power: float, unit: str) -> str:

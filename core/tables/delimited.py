@@ -75,11 +75,15 @@ def read_delimited(text: str, name: str, expected: Collection[str], options: Rea
         return _split(text, name, delimiter)
     except csv.Error:
         pass
-    try:  # Aligned columns have spaces after their closing quotes.
-        padded = rf'(?<=") +(?=[{re.escape(delimiter)}\r\n]|\Z)'
-        return _split(re.sub(padded, "", text), name, delimiter)
+    try:
+        return _split(_unpadded(text, delimiter), name, delimiter)
     except csv.Error as error:
         raise InputError(str(error)) from None
+
+
+def _unpadded(text: str, delimiter: str) -> str:
+    """Aligned columns have spaces after their closing quotes."""
+    return re.sub(rf'(?<=") +(?=[{re.escape(delimiter)}\r\n]|\Z)', "", text)
 
 
 def _trimmed(text: str) -> str:
@@ -101,7 +105,8 @@ def _quotes_are_text(text: str, delimiter: str) -> bool:
     if len(set(widths)) > 1 or widths[0] == 1:
         return False
     with suppress(csv.Error):
-        return widths != [len(row) for row in _reader(text, delimiter, strict=True) if row]
+        rows = _reader(_unpadded(text, delimiter), delimiter, strict=True)
+        return widths != [len(row) for row in rows if row]
     return not text.lstrip().startswith('"')
 
 
@@ -234,7 +239,7 @@ def _quoted_chunks(text: str, name: str, delimiter: str) -> Iterator[_Chunk]:
 def _block(chunk: _Chunk) -> NDArray[np.object_]:
     """The rows trimmed and padded. Repeats share one string, to save memory."""
     coded = apply("dictionary_encode", apply("utf8_trim", chunk.cells, _SPACES))
-    texts = np.fromiter(coded.dictionary.to_pylist(), object)
+    texts = coded.dictionary.to_numpy(zero_copy_only=False, writable=True)
     guarded = apply("find_substring", coded.dictionary, "'").to_numpy() == 0
     texts[guarded] = [unguard(text) for text in texts[guarded]]
     cells: NDArray[np.object_] = texts[coded.indices.to_numpy()]

@@ -100,7 +100,7 @@ def _without_numbers(table: Table, column: int) -> tuple[Table, Series]:
         texts = apply("replace_substring_regex", texts, _LABEL, "")
     sample = apply("filter", texts, _matching(texts, r"^-?\d"))[:_WITNESSES].to_pylist()
     shape = re.fullmatch(rf"{_NUMBER}( ?[^\d\s.,:]*)", sample[0]) if sample else None
-    marks = {mark for mark in ".," if _matching(texts, f"[{mark}]").any()}
+    marks = {mark for mark in ".," if _holds(texts, mark)}
     given = table.options.decimal
     shown = {given} if given else set(map(decimal_mark, sample))
     if shape and len(marks) < 2 and marks <= shown:
@@ -142,7 +142,14 @@ def _matching(texts: Any, pattern: str) -> NDArray[np.bool_]:
 
 
 def _floats(texts: Any) -> Series:
-    return np.asarray(apply("cast", apply("replace_substring", texts, ",", "."), pa.float64()))
+    if _holds(texts, ","):
+        texts = apply("replace_substring", texts, ",", ".")
+    return np.asarray(apply("cast", texts, pa.float64()))
+
+
+def _holds(texts: Any, mark: str) -> bool:
+    """Whether any cell of an array that is no slice has `mark`. One search covers them all."""
+    return mark.encode() in bytes(texts.buffers()[2] or b"")
 
 
 def _categories(texts: Any) -> "pd.Series[Any]":

@@ -39,8 +39,8 @@ def find_columns(table: Table, columns: Mapping[str, str]) -> tuple[dict[str, in
     timed = table.options.interval is None
     if not timed and "time" in columns:
         raise InputError(f"give a column for the time or {option('interval')}, not both")
-    needed = ["time", "temperature"][not timed :]
-    found = assign(table, ROLES, columns, [*needed, "room"])
+    needed = ["time", "temperature"] if timed else ["temperature"]
+    found = assign(table, ROLES, columns, needed + ["room"] * (len(table.headers) > len(needed)))
     for role in (role for role in needed if role not in found):
         likely = _likely(table, role, found)
         free = [at for at in range(len(table.headers)) if at not in found.values()]
@@ -48,7 +48,9 @@ def find_columns(table: Table, columns: Mapping[str, str]) -> tuple[dict[str, in
             likely = [at for at in likely if _has_digits(table, at)] or likely
         if len(likely) == 1:
             found[role] = likely[0]
-        elif len(table.headers) == len(needed):  # Time comes first, unless the headers say.
+        elif free and len(table.headers) == len(
+            needed
+        ):  # Time comes first, unless the headers say.
             found[role] = min(set(free) - set(_likely(table, "temperature", found)) or free)
         else:
             error = missing(table, f"it is unclear which column holds the {role}", role, *likely)

@@ -45,7 +45,8 @@ class Candidate(NamedTuple):
 def refuse_unsupported(found: Candidate) -> None:
     log = found.fitter.log
     advice = f"{_LOG_A_STEP}. {_LOG_POWER}" if log.settled else _LOG_A_STEP
-    if any(fit.explained <= fit.error / 2 for fit in (found.plain, found.full)[not log.settled :]):
+    judged = (found.plain, found.full) if log.settled else (found.full,)
+    if any(fit.explained <= fit.error / 2 for fit in judged):
         cause = "under load" if log.settled else "with the power"
         raise InputError(f"{log.name}: the temperature shows no clear rise {cause}. {advice}")
     coolest, hottest = np.nanmin(log.temperatures), np.nanmax(log.temperatures)

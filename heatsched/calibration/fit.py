@@ -21,6 +21,8 @@ from heatsched.calibration.response import Model, fading, felt, follow, rms
 _MOST_READINGS = 10_000
 #: Between the logarithms of simulated time constants. The spline then errs by about 10^-4.
 _SPACING = 0.4
+#: The search first tries every so many points of the grid, which is a factor of 2.2 each time.
+_STRIDE = 4
 #: Beyond this, too little is left of the slow part to measure it.
 _MOST_INSTANT = 0.95
 #: An instant share must remove this much of the squared error, or noise would pass for one.
@@ -93,10 +95,10 @@ class Fitter:
         def error(point: float) -> float:
             return self._at(point, used, lagging).error ** 2
 
-        grid = self.grid[::2]
+        grid = np.append(self.grid[:-1:_STRIDE], self.grid[-1])
         best = int(np.argmin([error(point) for point in grid]))
-        around = grid[max(best - 1, 0)], self.grid[min(2 * best + 2, len(self.grid) - 1)]
-        found = minimize_scalar(error, bounds=around, options={"xatol": 1e-6})
+        around = grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)]
+        found = minimize_scalar(error, bounds=around, options={"xatol": 1e-5})
         return self._at(found.x, used, lagging)
 
     def _at(self, point: float, used: NDArray[np.bool_] | slice, lagging: bool | None) -> Fit:

@@ -77,7 +77,7 @@ class Chart(NamedTuple):
             legend={"orientation": "h", "x": 1, "xanchor": "right", "y": 1.06, "yanchor": "bottom"},
             hovermode="x unified",
             yaxis_title=f"Temperature ({self.unit})",
-            yaxis2={"title": "Above the model", "zerolinecolor": _MODEL, "zerolinewidth": 1},
+            yaxis2={"title": "Excess", "zerolinecolor": _MODEL, "zerolinewidth": 1},
         )
         return figure
 

@@ -103,8 +103,8 @@ def _measure(
             if role == "power":
                 refuse_energy_as_power(table, roles[role], "Log the power in watts")
             column = measurements(table, roles[role], units, roles.values())
-            if np.isnan(column.values).all():
-                raise InputError(f"{place}: there is no reading of the {role}")
+            if np.isfinite(column.values).sum() < 2:
+                raise InputError(f"{place}: there are no readings of the {role} to go by")
             if role == "power" and (column.values < 0).any():
                 row = int((column.values < 0).argmax())
                 cell = quote(table.series(roles[role]).iloc[row])

@@ -39,6 +39,7 @@ def describe_fit(
     if unit_power:
         above = f" above the idle {show(idle_power, 3)} W" * bool(idle_power)
         lines.append(f"Each watt{above} adds {show(full.gain / unit_power, 3)} {unit}.")
+        lines[-1] += " Only the profile carries that idle power." * bool(idle_power)
     if full.instant:
         lines.append(f"{full.instant:.0%} of a rise comes at once.")
     if full.room is not None:

@@ -33,12 +33,12 @@ def follow(log: Log, targets: Series, time_constant: float) -> Series:
     The steps may be uneven, so the recurrence is solved as a bidiagonal system. `targets` may have
     a column for each of several values.
     """
-    kept = np.exp(log.steps * (-1 / time_constant))
-    band = np.ones((2, len(targets)), order="F")
-    band[1, :-1] = -kept
+    moved = np.expm1(log.steps * (-1 / time_constant))  # Minus the share of the way that is gone.
+    band = np.zeros((2, len(targets)), order="F")  # Its first row, the diagonal, is not read.
+    np.subtract(-1, moved, out=band[1, :-1])
     band[1, log.starts[1:] - 1] = 0
     pushes = np.empty(targets.shape, order="F")
-    pushes[1:] = (targets[:-1].T * (1 - kept)).T
+    np.multiply(targets[:-1].T, -moved, out=pushes[1:].T)
     pushes[log.starts] = targets[log.starts]
     followed: Series = dtbtrs(band, pushes, uplo="L", diag="U", overwrite_b=True)[0]
     return followed

@@ -39,6 +39,8 @@ def _slurm_steps(table: Table) -> NDArray[np.bool_]:
             f"{table.name}: some rows are Slurm's steps and no jobs, and without JobID they cannot "
             "be told apart. Export it too, or run sacct with -X"
         )
+    if not ids.str.contains(".", regex=False).any():
+        return np.zeros(len(table), bool)
     parts = ids.str.extract(r"^(\d[\d_+]*)\.(\S+)$")
     is_step = parts[0].notna()
     is_certain = parts[1].str.match("[a-z]", na=False).any() and not is_step.all()

@@ -281,8 +281,7 @@ def _extra(
 ) -> pd.DataFrame:
     """The columns that a plan carries along, under names that clash with none of its own."""
     role_at = {column: role for role, column in roles.items() if role in parsed}
-    spent = {column for role, column in roles.items() if role not in (*parsed, "energy")}
-    spent -= set(role_at)
+    spent = {at for role, at in roles.items() if role != "energy" and at not in role_at}
     extra: dict[str, pd.Series[Any]] = {}
     for column, header in enumerate(table.headers):
         if column in spent:

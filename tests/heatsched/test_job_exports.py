@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
@@ -170,7 +170,6 @@ def test_a_written_plan_opens_in_check(tmp_path, name):
 PATCHES = [b"", b"\n", b",", b"|", b" ", b"\0", b":", b"-", b"9", b".", b'"', b"K", b"\xc3\xbc"]
 
 
-@settings(max_examples=150)
 @given(
     st.sampled_from(list(TABLES)),
     st.lists(

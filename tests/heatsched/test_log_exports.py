@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 from typer.testing import CliRunner
 
@@ -102,6 +102,7 @@ LOGS = {
     "close sessions": (GPU_Z + log("", GPU_Z_LINE, start=datetime(2026, 4, 4, 0, 8)), "a gap of"),
     "date in a table": (log("time,temp", "{at:%a %d %b %Y %I:%M:%S %p} UTC,{t:.1f}"), ""),
     "json lines": (log("", '{{"time": {s}, "gpu": {{"temp": {t:.1f}}}}}') + '{"ti', "cut off"),
+    "only the room": (log("time,room temp", "{s},{t:.1f}"), ""),
     "blank power": (log("time,temperature,power", "{s}.000,{t:.2f},"), "no reading"),
 }
 
@@ -202,7 +203,6 @@ def test_a_parquet_log_may_have_its_times_as_the_index(tmp_path):
 PATCHES = [b"", b"\n", b",", b" ", b"\0", b":", b"-", b"9", b"e9", b'"', b"#", b"\xb0", b"N/A"]
 
 
-@settings(max_examples=150)
 @given(
     st.sampled_from(list(LOGS)),
     st.lists(

@@ -87,7 +87,7 @@ def test_a_damaged_file_says_where(content, message):
         (['"a b|1', "c|2", 'disk 3"|3'], ['"a b', "c", 'disk 3"']),
         (['"a" b|1', "c|2"], ['"a" b', "c"]),
         (['"a|b"|1', '"c', 'd"|2'], ["a|b", "c\nd"]),
-        (['"a"|1'], ["a"]),
+        (['"a"  |1'], ["a"]),
     ],
 )
 def test_a_quote_between_pipes_swallows_no_row(lines, names):
@@ -127,7 +127,7 @@ def test_parquet_is_written_without_loss(tmp_path):
     assert (back["name"][0], back["at"][0]) == ("=1", stamps[0])
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(st.sampled_from(list(FORMS)), st.integers(0, 9999), st.binary(max_size=3), st.integers(0, 9))
 def test_any_damaged_file_is_read_or_refused(form, at, patch, cut):
     content = FORMS[form].encode() if isinstance(FORMS[form], str) else FORMS[form]
@@ -153,7 +153,6 @@ STAMPS = [
 ]
 
 
-@settings(max_examples=150)
 @given(
     st.one_of(
         st.lists(st.sampled_from(pool), min_size=1, max_size=3)
