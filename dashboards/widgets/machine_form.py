@@ -112,9 +112,9 @@ def _pauses() -> dict[str, Any]:
     ):
         return {"preemptive": False}
     left, right = st.columns(2)
-    help = "The most jobs that a machine may have begun and not finished."
-    field = kept("heat.max_open", None)
-    most = left.number_input(LABELS["max_open"], 1, placeholder="Any", help=help, **field)
+    with left:
+        help = "The most jobs that a machine may have begun and not finished."
+        most = text(LABELS["max_open"], "heat.max_open", placeholder="Any", help=help)
     with right:
         help = "How long a job runs at least before a pause, such as 60s."
         least = text(LABELS["min_run"], "heat.min_run", placeholder="One step", help=help)

@@ -57,17 +57,24 @@ def show(plan: Plan, painter: Painter) -> None:
         shown = painter.listing.window(*span)
         return draw(painter.coloured(colour), shown, plan.status, by or "job", find or None)
 
-    figure = remembered("heat.chart", (plan, span, by, find, colour), drawn)
+    # On a phone, dragging must scroll the page.
+    drag = "Mobi" not in st.context.headers.get("User-Agent", "") and "select"
+    figure = remembered(
+        "heat.chart",
+        (plan, span, by, find, colour),
+        lambda: drawn().update_layout(dragmode=drag, selectdirection="h"),
+    )
     with download:
-        results.download_chart("plan", figure)
+        results.download("Chart (HTML)", "plan.html", lambda: drawn().to_html(config=CHART_CONFIG))
+    if drag and plan.row_count() > MOST_LABELLED_BARS:
+        st.caption("Drag across the chart to see that span in detail.")
     st.plotly_chart(
-        remembered("heat.chart.selectable", id(figure), partial(_selectable, figure)),
+        figure,
         key=f"{key}.chart",
         on_select=partial(_zoom, key, painter, figure.layout.meta["unit"]),
         selection_mode="box",
         config=CHART_CONFIG | {"displayModeBar": False},
     )
-    st.caption("Drag across the chart to see that span in detail.")
 
 
 def window(plan: Plan, painter: Painter) -> tuple[str | None, str | None]:
@@ -108,10 +115,6 @@ def _suitable_view(plan: Plan, painter: Painter) -> str:
     instance = painter.listing.solution.instance
     is_unclear = plan.pauses or instance.jobs.modes or plan.row_count() > MOST_LABELLED_BARS
     return "job" if is_unclear and instance.job_count <= MOST_LANES else "machine"
-
-
-def _selectable(figure: go.Figure) -> go.Figure:
-    return go.Figure(figure).update_layout(dragmode="select", selectdirection="h")
 
 
 def _set(key: str, value: str) -> None:

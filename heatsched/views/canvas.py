@@ -181,6 +181,9 @@ class Canvas:
         has_legend = any(trace.get("showlegend", True) for trace in (*self.traces, *keys))
         below = _AXIS + _LEGEND * has_legend
         bottom = below + _COLOUR_BAR * (self.colouring.levels is None)
+        if self.colouring.levels is None:  # A colour bar's own title would run into its ticks.
+            name = {"text": self.colouring.title, "xanchor": "center", "yshift": 2 - bottom}
+            annotations.append(_above("", 0, 0, "paper") | name | {"x": 0.5})
         layout = self.colouring.layout(-_AXIS / height, -below / height) | {
             "title": {
                 "text": title,

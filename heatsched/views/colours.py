@@ -2,6 +2,7 @@
 
 import html
 from dataclasses import dataclass
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -9,7 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from plotly.colors import qualitative, sample_colorscale
 
-from core.tables import cell_text
+from core.tables import Column, cell_text
+from core.tables.table import distinct
 
 GREY = "#8b929c"
 _HEAT = ["#3b7fbd", "#8fc1dd", "#f2d066", "#f29a4a", "#cf3a30"]
@@ -43,21 +45,18 @@ class Colouring:
     @classmethod
     def of(cls, title: str, values: "pd.Series[Any]") -> "Colouring":
         """`values` are the whole table's, so that a value has one colour in every window."""
-        distinct = pd.Series(values.dropna().unique())
-        distinct = distinct[distinct.astype(str) != ""]
-        numbers = _numbers(distinct)
+        names = [name for name in dict.fromkeys(_texts(values).values) if name]
+        numbers = _numbers(pd.Series(names, dtype=object))
         if not np.isnan(numbers).any():
-            if len(distinct) > len(_PALETTE):
+            if len(names) > len(_PALETTE):
                 return cls.scale(title, numbers)
-            distinct = distinct.iloc[np.argsort(numbers)]
-        names = enumerate(map(cell_text, distinct.tolist()))
-        return cls(title, levels={name: _PALETTE[at % len(_PALETTE)] for at, name in names})
+            names.sort(key=float)
+        return cls(title, levels=dict(zip(names, cycle(_PALETTE))))
 
     def colours(self, values: "pd.Series[Any]") -> NDArray[Any]:
         if self.levels is not None:
-            codes, distinct = pd.factorize(values)
-            found = [self.levels.get(cell_text(value), GREY) for value in distinct.tolist()]
-            return np.array([*found, GREY])[codes]
+            names = _texts(values)
+            return np.array([self.levels.get(name, GREY) for name in names.values])[names.codes]
         shares = np.clip((_numbers(values) - self.low) / (self.high - self.low), 0, 1)
         shades = np.nan_to_num(np.rint(shares * (len(_SHADES) - 2)), nan=-1)
         return np.asarray(_SHADES[shades.astype(int)])
@@ -90,14 +89,18 @@ class Colouring:
                 "colorscale": _HEAT,
                 "cmin": self.low,
                 "cmax": self.high,
-                "colorbar": bar | {"title": {"text": self.title, "side": "bottom"}},
+                "colorbar": bar,
             },
             "legend": across | {"y": legend_at, "itemclick": False, "itemdoubleclick": False},
         }
 
 
+def _texts(values: "pd.Series[Any]") -> Column[str]:
+    return distinct(values).map(cell_text)
+
+
 def _numbers(values: "pd.Series[Any]") -> NDArray[np.float64]:
-    if values.dtype.kind in "mMb":
-        return np.full(len(values), np.nan)
+    if values.dtype == object:
+        values = pd.Series(_texts(values).to_list(), dtype=str)
     numbers = pd.to_numeric(values, errors="coerce").to_numpy(float, na_value=np.nan)
     return np.where(np.isfinite(numbers), numbers, np.nan)

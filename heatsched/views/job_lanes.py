@@ -1,6 +1,7 @@
 """The Gantt chart with a lane for each job: its runs, its pauses, its mode and its window."""
 
 import math
+from fractions import Fraction
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,7 @@ _MOST_READ = 1_000_000
 #: A longer label would take a phone's width from the bars, so it goes above its lane.
 _LONGEST_BESIDE = 16
 _LONGEST_NAME = 44
+_FAR = 10**100
 _PAUSED = "rgba(139,146,156,0.2)"
 
 
@@ -29,6 +31,8 @@ def by_job(painter: Painter, window: Window, find: str) -> Canvas:
     whole = Window(0, solution.makespan + 1)
     is_short = painter.listing.count(whole) <= _MOST_READ // 2
     runs, is_all = painter.first_runs(whole if is_short else window, _MOST_READ)
+    if not is_all:
+        window = Window(window.start, max(window.start + 1, int(runs["start"][-1])))
     numbers, jobs = _jobs(painter, runs)
     jobs = jobs[(jobs["start"] < window.end) & (jobs["end"].add(jobs["instant"]) > window.start)]
     if find:
@@ -58,10 +62,10 @@ def by_job(painter: Painter, window: Window, find: str) -> Canvas:
     painter.add_temperatures(canvas, shown, machines or [0])
     if found > len(jobs):
         canvas.notes.append(f"The first {len(jobs)} of {found:,}{'+' * (not is_all)} jobs.")
-    elif not is_all:
-        canvas.notes.append(f"Only the first {_MOST_READ:,} runs were read.")
     elif not found:
         canvas.notes.append(f"No job{' of that name' * bool(find)} runs in this window.")
+    if not is_short:
+        canvas.notes.append("The plan is long, so only this part of it was read.")
     return canvas
 
 
@@ -96,9 +100,10 @@ def _around(jobs: pd.DataFrame, window: Window) -> Window:
 def _in_users_terms(painter: Painter, jobs: pd.DataFrame) -> pd.DataFrame:
     """With times for slots, and each job's ``lane``, ``mode``, ``release`` and ``deadline``."""
     table, settings = painter.listing.solution.instance.jobs, painter.scales.settings
-    rows, overall = jobs["row"].to_numpy(), float(settings.deadline * settings.slot)
+    rows = jobs["row"].to_numpy()
+    overall = _near(settings.deadline) * float(settings.slot)
     due = [
-        math.inf if time is None else float(time) for time in table.deadline.take(rows).to_list()
+        math.inf if time is None else _near(time) for time in table.deadline.take(rows).to_list()
     ]
     modes = [""] * len(rows)
     if table.modes:
@@ -115,6 +120,11 @@ def _in_users_terms(painter: Painter, jobs: pd.DataFrame) -> pd.DataFrame:
     )
 
 
+def _near(time: Fraction | float) -> float:
+    """A deadline too far off for a float is as good as none."""
+    return float(time) if time < _FAR else math.inf
+
+
 def _make_room_for_deadlines(canvas: Canvas, jobs: pd.DataFrame) -> None:
     """Take in the deadlines after the plan's end, unless that would halve the bars."""
     near = jobs["deadline"][jobs["deadline"] <= 2 * canvas.end]
@@ -127,17 +137,19 @@ def _name_lanes(canvas: Canvas, jobs: pd.DataFrame) -> float:
         as_text(job, _LONGEST_NAME) + f" #{copy}" * bool(copy) + f" · {mode}" * bool(mode)
         for job, copy, mode in zip(jobs["job"], jobs["copy"], jobs["mode"], strict=True)
     ]
-    font = {"size": 11}
-    if max(map(len, labels), default=0) <= _LONGEST_BESIDE:
-        height = max(15, min(34, 480 // max(1, len(labels))))
-        canvas.set_lanes(labels, height, tickfont=font, showgrid=True)
+    is_beside = max(map(len, labels), default=0) <= _LONGEST_BESIDE
+    edge = 0.5 if is_beside else 0.3
+    style = {
+        "range": [max(1, len(labels)) + edge, edge],
+        "minor": {"tick0": edge, "dtick": 1, "showgrid": True, "gridcolor": _PAUSED},
+        "tickfont": {"size": 11},
+    }
+    if is_beside:
+        canvas.set_lanes(labels, max(15, min(34, 480 // max(1, len(labels)))), **style)
         return 0.66
-    above = {"ticklabelposition": "inside", "ticklabelshift": 12, "ticklabeloverflow": "allow"}
-    rules = {"tick0": 0.3, "dtick": 1, "showgrid": True, "gridcolor": _PAUSED}
-    canvas.set_lanes(
-        labels, 28, tickfont=font, minor=rules, range=[len(labels) + 0.3, 0.3], **above
-    )
-    return 0.36
+    above = {"ticklabelposition": "inside", "ticklabelshift": 13, "ticklabeloverflow": "allow"}
+    canvas.set_lanes(labels, 30, **style, **above)
+    return 0.34
 
 
 def _add_spans(canvas: Canvas, jobs: pd.DataFrame, thickness: float) -> None:

@@ -135,7 +135,7 @@ def stop_a_solve_with_modes(page, profile):
     page.locator("summary", has_text="Machine").click()
     fill(page, "Time step", "5s")
     page.get_by_text("Jobs may be paused").click()
-    page.get_by_role("spinbutton", name="Most jobs open").fill("2")
+    fill(page, "Most jobs open", "2")
     page.locator("summary", has_text="Solver").click()
     fill(page, "Wanted gap", "0")
     button(page, "3. Schedule").click()

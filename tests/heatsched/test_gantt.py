@@ -182,6 +182,12 @@ def test_a_value_has_one_colour_in_every_window():
     assert last == colours[rows["heat"].iloc[-1]]
 
 
+@pytest.mark.parametrize("cells", [[[1], {}], [10**400, None], [np.inf, 1.5], [pd.NaT, pd.NaT]])
+def test_any_column_can_give_the_colours(cells):
+    plan = plan_of(options={"deadline": 10**400}, heat=[1, 2], odd=pd.Series(cells, dtype=object))
+    assert len(traces(plan.gantt(by="job", color="odd"), "Jobs")[0].marker.color) == 2
+
+
 def test_times_and_temperatures_have_their_units():
     columns = {"heat (°F)": [100], "duration": [1_974_850]}
     figure = plan_of(150, {"slot": "10s", "ambient": 70}, **columns).gantt()
