@@ -20,8 +20,11 @@ __all__ = [
     "Reconstruction",
     "Spectrum",
     "chains",
+    "decode",
+    "decode_all",
     "play",
     "read_mgf",
+    "read_spectra",
     "reconstruct",
     "sequence",
     "sequence_all",
@@ -33,8 +36,9 @@ if TYPE_CHECKING:
     from splits.chain import chains, reconstruct, splits_of
     from splits.game import Game, play, to_mealy
     from splits.reconstruction import Reconstruction
-    from splits.spectra.many import Rankings, sequence_all
-    from splits.spectra.mgf import read_mgf
+    from splits.spectra.decoding import decode
+    from splits.spectra.files import read_mgf, read_spectra
+    from splits.spectra.many import Rankings, decode_all, sequence_all
     from splits.spectra.order import sequence
     from splits.spectra.ranking import Ranking
     from splits.spectra.spectrum import Spectrum

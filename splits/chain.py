@@ -18,6 +18,7 @@ from core.tables.exact import decimals
 from splits.ambiguity import aligned
 from splits.amounts import Number, listed, plain, read_amounts
 from splits.orientations import assemble, labelled, search_chains, shells
+from splits.partial import reconstruct_partly
 from splits.puzzle import Puzzle, bond_splits
 from splits.reconstruction import Reconstruction
 from splits.units import Label
@@ -28,6 +29,7 @@ def reconstruct(
     splits: Any,
     tolerance: Number | str = 0,
     *,
+    partial: bool = False,
     solver: str = "auto",
     time_limit: float | None = 60,
 ) -> Reconstruction:
@@ -45,6 +47,9 @@ def reconstruct(
     tolerance
         How far each split may be from the exact sum of the weights. It does not grow along the
         chain.
+    partial
+        Splits may be missing or spurious. The chain is then the one that explains the most of
+        them: ``optimal`` if that is proven, else ``feasible``.
     solver
         ``"auto"``, ``"glpk"``, or another solver that Pyomo knows.
     time_limit
@@ -56,10 +61,15 @@ def reconstruct(
     >>> result = reconstruct(units, [57.02, 71.04, 128.06], tolerance=0.01)
     >>> result.chain, result.unique
     (('G', 'S', 'G', 'A'), True)
+    >>> result = reconstruct([2, 30, 500, 7000], [2, 99, 532], partial=True)
+    >>> result.unexplained, result.stretches
+    ((99,), (range(1, 3),))
     """
     clock = Clock.start(time_limit)
-    puzzle = Puzzle.read(weights, splits, tolerance)
+    puzzle = Puzzle.read(weights, splits, tolerance, partial)
     check_solver(solver)
+    if partial:
+        return reconstruct_partly(puzzle, clock, solver)
     decision = puzzle.decide(clock, solver)
     chain = []
     if decision.run is not None:

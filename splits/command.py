@@ -14,7 +14,7 @@ from core.errors import InputError
 from core.result import Result, Status
 from core.tables import ReadOptions, check_outputs
 from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Inputs
-from splits.spectra.command import sequence
+from splits.spectra.command import decode, sequence
 
 if TYPE_CHECKING:
     from splits.units import Label
@@ -75,6 +75,10 @@ def reconstruct(
     tolerance: Annotated[
         str, typer.Option(metavar="ERROR", help="How far each split may be off.")
     ] = "0",
+    partial: Annotated[
+        bool,
+        typer.Option("--partial", help="Splits may be missing or spurious: explain the most."),
+    ] = False,
     listed: Annotated[
         int | None,
         typer.Option("--chains", metavar="N", min=1, help="List up to N chains instead of one."),
@@ -85,18 +89,25 @@ def reconstruct(
     check_outputs(answer.output, gantt, inputs=[weights, measured])
     if listed and gantt:
         raise InputError("--gantt draws one chain; leave out --chains")
+    if listed and partial:
+        raise InputError("--chains lists chains that have every split; leave out --partial")
     inputs = Inputs(reading)
     problem = inputs.typed_units(WEIGHTS, weights), inputs.typed_amounts(SPLITS, measured)
     _report(inputs)
     if listed:
         _list(splits.chains(*problem, tolerance, **answer.means), listed, answer)
     with console.working("Reconstructing"):
-        result = splits.reconstruct(*problem, tolerance, **answer.means)
-        summary = {"unique": result.unique, "chain": result.chain} if result.status.solved else {}
+        result = splits.reconstruct(*problem, tolerance, partial=partial, **answer.means)
+        summary: dict[str, object] = (
+            {"unique": result.unique, "chain": result.chain} if result.status.solved else {}
+        )
+    if partial and summary:
+        summary["unexplained"] = result.unexplained
     _deliver(result, summary, answer, gantt)
 
 
 app.command()(sequence)
+app.command()(decode)
 
 
 def _report(inputs: Inputs) -> None:

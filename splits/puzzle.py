@@ -1,11 +1,11 @@
 """Weighted Splits Reconstruction for paths, validated and posed to the engine."""
 
 import math
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import accumulate
-from operator import sub
 from typing import Any
 
 from core.clock import Clock, OutOfTimeError
@@ -31,23 +31,24 @@ class Puzzle:
     units: Units
     splits: list[int]
     tolerance: int
+    partial: bool
 
     @classmethod
-    def read(cls, weights: Any, splits: Any, tolerance: object) -> "Puzzle":
+    def read(cls, weights: Any, splits: Any, tolerance: object, partial: bool = False) -> "Puzzle":
         units, amounts = Inputs().units(WEIGHTS, weights), Inputs().amounts(SPLITS, splits)
         slack = exact_number(tolerance, "tolerance")
         if slack < 0:
             raise InputError(f"tolerance: {quote(tolerance)} is negative")
         if not units.size:
             raise InputError("weights: a chain needs at least one unit")
-        if len(amounts.ticks) != units.size - 1:
+        if len(amounts.ticks) != units.size - 1 and not partial:
             raise InputError(
                 f"splits: {len(amounts.ticks):,} given, but a chain of "
                 f"{counted(units.size, 'unit')} has {counted(units.size - 1, 'bond')}, and each "
-                "bond has one split"
+                "bond has one split. If some are missing or spurious, use partial=True (--partial)"
             )
         scale = math.lcm(units.scale, amounts.scale, slack.denominator)
-        return cls(units.at(scale), sorted(amounts.at(scale)), int(slack * scale))
+        return cls(units.at(scale), sorted(amounts.at(scale)), int(slack * scale), partial)
 
     def decide(self, clock: Clock, solver: str) -> Decision:
         word, census = chain_word(self.splits, self.units.total), read_census(self.units.counts)
@@ -58,10 +59,21 @@ class Puzzle:
             return Decision(MealyMachine([], 0), census, Status.UNKNOWN, why_unknown=why_unknown)
         return decide(machine, word, census, clock, solver)
 
-    def check(self, chain: Sequence[int]) -> None:
-        """Raise `AssertionError` unless `chain` is a solution, by the problem's own definition."""
-        errors = map(sub, sorted(bond_splits(chain)), self.splits)
-        if Counter(chain) != self.units.counts or max(map(abs, errors), default=0) > self.tolerance:
+    def match(self, chain: Sequence[int]) -> list[int | None]:
+        """The measured split that each bond explains, in a pairing that explains the most."""
+        splits, measured, at = bond_splits(chain), self.splits, 0
+        matched: list[int | None] = [None] * len(splits)
+        for bond in sorted(range(len(splits)), key=splits.__getitem__):
+            at = bisect_left(measured, splits[bond] - self.tolerance, at)
+            if at < len(measured) and measured[at] <= splits[bond] + self.tolerance:
+                matched[bond], at = measured[at], at + 1
+        return matched
+
+    def check(self, chain: Sequence[int], explained: int | None = None) -> None:
+        """Raise `AssertionError` unless `chain` explains that many splits, by default all."""
+        matched = sum(split is not None for split in self.match(chain))
+        wanted = len(self.splits) if explained is None else explained
+        if Counter(chain) != self.units.counts or matched != wanted:
             raise AssertionError("the chain does not have the given units and splits")
 
     def explain(self, obstacle: Obstacle) -> str:

@@ -1,5 +1,6 @@
 """The answer to Weighted Splits Reconstruction: a chain, and how sure each part of it is."""
 
+from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
@@ -41,7 +42,7 @@ class Reconstruction:
 
     @property
     def status(self) -> Status:
-        """``feasible``, ``infeasible`` or ``unknown``."""
+        """``feasible``, ``infeasible`` or ``unknown``; ``optimal`` for a proven partial one."""
         return self._verdict.status
 
     @cached_property
@@ -49,9 +50,11 @@ class Reconstruction:
         """Whether the chain is unique, or else the first split or the count that cannot be met."""
         if not self.status.solved:
             return self._verdict.why_unknown or self._puzzle.explain(self._verdict.obstacle)
-        found = f"A chain of {counted(len(self._found), 'unit')} has these splits."
+        found = self._summary()
         if self.unique:
             return f"{found} It is unique, apart from its mirror image."
+        if not self.stretches:
+            return f"{found} The search met no other, but there may be some."
         spans = [
             f"{part.start + 1:,}" + (f" to {part.stop:,}" if len(part) > 1 else "")
             for part in self.stretches[:_SHOWN]
@@ -98,21 +101,29 @@ class Reconstruction:
         )
         return tuple(range(group[0], group[-1] + 1) for group in groups)
 
+    @cached_property
+    def unexplained(self) -> tuple[Number, ...]:
+        """The measured splits that no bond explains. Only a partial reconstruction has any."""
+        rest = Counter[int | None](self._puzzle.splits) - Counter(self._measured)
+        return tuple(plain(split or 0, self._puzzle.units.scale) for split in rest.elements())
+
     def to_frame(self) -> "pd.DataFrame":
         """A row for each unit.
 
         The columns are ``position`` from 1, any ``name``, ``weight``, ``start`` and ``end`` along
-        the chain, the ``split`` of the bond that follows, with a tolerance the ``measured`` split
-        that it explains, and whether the unit is ``settled``.
+        the chain, the ``split`` of the bond that follows, the ``measured`` split that it explains
+        (with a tolerance, or if partial), and whether the unit is ``settled``.
         """
         import pandas as pd
 
         ticks, puzzle, scale = self._ticks, self._puzzle, self._puzzle.units.scale
         bonds, splits = [0, *accumulate(ticks)], bond_splits(ticks)
 
-        def at_bonds(values: Sequence[int]) -> Any:
+        def at_bonds(values: Sequence[int | None]) -> Any:
             kind = "float64" if scale > 1 else "Int64" if bonds[-1] < 2**62 else "object"
-            return pd.Series([*column(values, scale), None], dtype=kind)
+            numbers = iter(column([value for value in values if value is not None], scale))
+            cells = [None if value is None else next(numbers) for value in (*values, None)]
+            return pd.Series(cells, dtype=kind)
 
         columns: dict[str, Any] = {"position": range(1, len(ticks) + 1)}
         if puzzle.units.named:
@@ -120,10 +131,8 @@ class Reconstruction:
         columns["weight"] = column(ticks, scale)
         columns["start"], columns["end"] = column(bonds[:-1], scale), column(bonds[1:], scale)
         columns["split"] = at_bonds(splits)
-        if puzzle.tolerance:
-            ranked = sorted(range(len(splits)), key=splits.__getitem__)
-            measured = dict(zip(ranked, puzzle.splits, strict=True))
-            columns["measured"] = at_bonds([measured[bond] for bond in range(len(splits))])
+        if puzzle.tolerance or puzzle.partial:
+            columns["measured"] = at_bonds(self._measured)
         return pd.DataFrame(columns | {"settled": self._settled})
 
     def gantt(self, start: float | None = None, end: float | None = None) -> Any:
@@ -151,6 +160,13 @@ class Reconstruction:
 
     def __repr__(self) -> str:
         return f"<Reconstruction: {self.status}, {counted(self._puzzle.units.size, 'unit')}>"
+
+    def _summary(self) -> str:
+        return f"A chain of {counted(len(self._found), 'unit')} has these splits."
+
+    @cached_property
+    def _measured(self) -> list[int | None]:
+        return self._puzzle.match(self._ticks)
 
     @property
     def _ticks(self) -> Sequence[int]:

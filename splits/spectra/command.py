@@ -1,4 +1,4 @@
-"""The command ``splits sequence``."""
+"""The commands ``splits sequence`` and ``splits decode``."""
 
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,14 +13,27 @@ from core.tables import ReadOptions, check_outputs
 if TYPE_CHECKING:
     from splits.spectra.many import Rankings
     from splits.spectra.ranking import Ranking
-    from splits.spectra.spectrum import Spectrum
+    from splits.spectra.spectrum import Spectrum, Unreadable
 
 _LISTED = 20
+
+Spectra = Annotated[
+    Path,
+    typer.Argument(metavar="SPECTRA", help="MS/MS spectra: MGF, mzML or MSP, perhaps gzipped."),
+]
+PeakTolerance = Annotated[str, typer.Option(metavar="ERROR", help="Of a peak's m/z, in Da or ppm.")]
+Fragmentation = Annotated[
+    str, typer.Option(metavar="METHOD", help="CID or HCD for b and y ions; ETD or ECD for c and z.")
+]
+Top = Annotated[int, typer.Option(metavar="N", help="How many orders to list.")]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE.html", help="Draw one annotated spectrum.")
+]
 
 
 @console.reads_tables
 def sequence(
-    spectra: Annotated[Path, typer.Argument(metavar="SPECTRA.mgf", help="MS/MS spectra.")],
+    spectra: Spectra,
     reading: ReadOptions,
     composition: Annotated[
         str | None, typer.Option(metavar="PROFORMA", help="One peptide's residues, in any order.")
@@ -32,13 +45,10 @@ def sequence(
         Path | None,
         typer.Option(metavar="TABLE", help="For a whole file: columns title and composition."),
     ] = None,
-    tolerance: Annotated[
-        str, typer.Option(metavar="ERROR", help="Of a peak's m/z, in Da or ppm.")
-    ] = "0.02Da",
-    top: Annotated[int, typer.Option(metavar="N", help="How many orders to list.")] = 5,
-    plot: Annotated[
-        Path | None, typer.Option(metavar="FILE.html", help="Draw one annotated spectrum.")
-    ] = None,
+    tolerance: PeakTolerance = "0.02Da",
+    fragmentation: Fragmentation = "CID",
+    top: Top = 5,
+    plot: Plot = None,
     output: console.Output = None,
     as_json: console.Json = False,
     solver: console.Solver = "auto",
@@ -48,16 +58,18 @@ def sequence(
 ) -> None:
     """Order a peptide's residues from its MS/MS spectrum, or those of a whole file."""
     from core.batch import open_executor
-    from splits.spectra.order import check_options, rank_orders
+    from splits.spectra.files import scan_spectra
+    from splits.spectra.order import rank_orders
+    from splits.spectra.search import check_options
 
     check_outputs(output, plot, inputs=[spectra, compositions])
-    checked = check_options(tolerance, top, solver, time_limit)
+    options = check_options(tolerance, fragmentation, top, solver, time_limit)
     if composition is not None and compositions is None:
         if workers is not None or scheduler is not None:
             raise InputError("--workers and --scheduler are for a whole file, with --compositions")
         with console.working("Ordering"):
-            spectrum = _choose(spectra, title, reading)
-            ranking = rank_orders(spectrum, composition, checked, top, time_limit)
+            spectrum = _choose(spectra, scan_spectra(spectra, reading.encoding), title)
+            ranking = rank_orders(spectrum, composition, options)
         _report_one(ranking, output, plot, as_json)
     elif compositions is not None and composition is None:
         from splits.spectra.many import sequence_all
@@ -69,6 +81,7 @@ def sequence(
                 spectra,
                 compositions,
                 tolerance,
+                fragmentation=fragmentation,
                 top=top,
                 time_limit=time_limit,
                 executor=executor,
@@ -80,10 +93,75 @@ def sequence(
         raise InputError("give either --composition, for one spectrum, or --compositions TABLE")
 
 
-def _choose(path: Path, title: str | None, reading: ReadOptions) -> "Spectrum":
-    from splits.spectra.mgf import Unreadable, scan_mgf
+@console.reads_tables
+def decode(
+    spectra: Spectra,
+    design: Annotated[
+        str,
+        typer.Argument(
+            help="The choices at each position, as in AG/F,Y,Nle/K, or a table with the columns "
+            "position, residue and, for residues of your own, mass."
+        ),
+    ],
+    reading: ReadOptions,
+    residue: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=MASS", help="A residue of your own, as in Nle=113.08406."),
+    ] = None,
+    title: Annotated[str | None, typer.Option(help="Decode only this spectrum.")] = None,
+    tolerance: PeakTolerance = "0.02Da",
+    fragmentation: Fragmentation = "CID",
+    top: Top = 5,
+    plot: Plot = None,
+    output: console.Output = None,
+    as_json: console.Json = False,
+    solver: console.Solver = "auto",
+    time_limit: console.TimeLimit = 60,
+    workers: console.Workers = None,
+    scheduler: console.Scheduler = None,
+) -> None:
+    """Find which peptide of a synthetic library each spectrum shows."""
+    from core.batch import open_executor
+    from splits.spectra.decoding import rank_library
+    from splits.spectra.design import read_design
+    from splits.spectra.files import scan_spectra
+    from splits.spectra.many import decode_all
+    from splits.spectra.search import check_options
 
-    entries = scan_mgf(path, reading.encoding)
+    check_outputs(output, plot, inputs=[spectra, design])
+    options = check_options(tolerance, fragmentation, top, solver, time_limit)
+    named: dict[str, str] = {}
+    for text in residue or ():
+        name, _, mass = map(str.strip, text.partition("="))
+        if not mass or named.setdefault(name, mass) != mass:
+            raise InputError(f'--residue "{text}": give each name one mass, as in Nle=113.08406')
+    if title is not None or plot is not None:
+        if workers is not None or scheduler is not None:
+            raise InputError("--workers and --scheduler are for a whole file; leave out --title")
+        library = read_design(design, named, reading)
+        with console.working("Decoding"):
+            spectrum = _choose(spectra, scan_spectra(spectra, reading.encoding), title)
+            ranking = rank_library(spectrum, library, options)
+        _report_one(ranking, output, plot, as_json)
+    with open_executor(workers, scheduler) as executor:
+        rankings = decode_all(
+            spectra,
+            design,
+            tolerance,
+            residues=named,
+            fragmentation=fragmentation,
+            top=top,
+            time_limit=time_limit,
+            executor=executor,
+            progress=True,
+            reading=reading,
+        )
+    _report_all(rankings, output, as_json, reading.skip_bad_rows)
+
+
+def _choose(path: Path, entries: "list[Spectrum | Unreadable]", title: str | None) -> "Spectrum":
+    from splits.spectra.spectrum import Unreadable
+
     chosen = [entry for entry in entries if title in (None, entry.title)]
     if title is not None and len(chosen) > 1:
         raise InputError(f'{path}: {len(chosen)} spectra have the title "{title}"')
@@ -109,12 +187,15 @@ def _report_one(ranking: "Ranking", output: Path | None, plot: Path | None, as_j
         "reason": ranking.reason,
         "sequence": ranking.sequence if solved else None,
         "pattern": ranking.pattern if solved else None,
+        "probability": ranking.probability if solved else None,
         "charge": ranking.charge,
         "bound": ranking.bound,
         "warnings": list(ranking.warnings),
         "notes": list(ranking.notes),
         "bonds": [
-            bond._asdict() | {"fragments": [fragment._asdict() for fragment in bond.fragments]}
+            bond._asdict()
+            | {"probability": bond.probability}
+            | {"fragments": [fragment._asdict() for fragment in bond.fragments]}
             for bond in ranking.bonds
         ],
     }
@@ -125,7 +206,7 @@ def _report_one(ranking: "Ranking", output: Path | None, plot: Path | None, as_j
 
 
 def _report_all(rankings: "Rankings", output: Path | None, as_json: bool, lenient: bool) -> None:
-    """Deliver every row. The exit code is that of the worst, unless `lenient` excuses errors."""
+    """Deliver every row. Errors set the exit code unless `lenient`, and then a time-out does."""
     from splits.spectra.many import FAILED
 
     frame = rankings.to_frame()
@@ -145,4 +226,6 @@ def _report_all(rankings: "Rankings", output: Path | None, as_json: bool, lenien
     console.emit(frame, output, as_json=as_json, summary={"counts": counts})
     if FAILED in counts and not lenient:
         raise typer.Exit(console.BAD_INPUT)
+    if set(counts) == {Status.INFEASIBLE}:
+        console.finish(Status.INFEASIBLE)
     console.finish(Status.UNKNOWN if Status.UNKNOWN in counts else Status.FEASIBLE)

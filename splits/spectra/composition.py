@@ -5,32 +5,26 @@ The order of the residues is forgotten here, so nothing later can depend on it.
 
 import re
 from dataclasses import dataclass
-from difflib import get_close_matches
-from fractions import Fraction
 from typing import NamedTuple
 
 from core.errors import InputError
 from splits.spectra import masses
+from splits.spectra.modifications import TAG, read_tags
 
 MAX_RESIDUES = 200
 MAX_KINDS = 50
+LIGHTEST = 10  # daltons
 MAX_CHARACTERS = 20_000
 # Residues this close in mass are one to any instrument: I and L, or D and deamidated N.
-_ALIKE = masses.DALTON // 10_000
+ALIKE = masses.DALTON // 10_000
 
-_BRACKETED = r"\[(?:[^\[\]]|\[[^\[\]]*\])*\]"
-# Spectral libraries also write M+15.995, M(+15.99) and M(UniMod:35). K+2 could be a charge.
-_SHIFT = r"[+-][0-9]{0,6}\.[0-9]{1,20}"
-_TAG = rf"(?:{_BRACKETED}|{_SHIFT}|\((?:{_SHIFT}|(?i:unimod):[0-9]{{1,5}})\))"
-_FIXED = re.compile(rf"<({_TAG})@([A-Z](?:,[A-Z])*)>")
-_N_TERMINUS = re.compile(rf"((?:{_TAG})+)-?")
-_RESIDUE = re.compile(rf"([A-Za-z])((?:{_TAG})*)")
-_ENDING = re.compile(rf"(?:-((?:{_TAG})+))?(?:/\+?([1-9][0-9]?))?")
-_MASS = re.compile(r"(?:(?:u|obs):)?([+-](?:[0-9]{1,6}(?:\.[0-9]{0,20})?|\.[0-9]{1,20}))")
-_NAMES = {name: number for number, (name, _) in masses.MODIFICATIONS.items()} | masses.SYNONYMS
-_ACCESSIONS = {name.lower(): number for name, number in _NAMES.items()} | {
-    f"unimod:{number}": number for number in masses.MODIFICATIONS
-}
+_FIXED = re.compile(rf"<({TAG})@([A-Z](?:,[A-Z])*)>")
+_N_TERMINUS = re.compile(rf"(?:n(?=\[[0-9]))?((?:{TAG})+)-?")
+_RESIDUE = re.compile(rf"(?!c\[[0-9.]+\](?:/|$))([A-Za-z])((?:{TAG})*)")
+_ENDING = re.compile(rf"(?:[-c]((?:{TAG})+))?(?:/\+?([1-9][0-9]?))?")
+# What search engines put around a peptide: _SAMK_, or its neighbours in the protein, K.SAMK.R.
+_WRAPPED = re.compile(r"_(.*)_|[A-Z-]\.(.*)\.[A-Z-]")
+_UNORDERED = re.compile(rf"\(\?((?:[A-Za-z](?:{TAG})*)+)\)(?!{TAG})")
 
 
 class Residue(NamedTuple):
@@ -38,11 +32,8 @@ class Residue(NamedTuple):
 
     mass: int
     spelling: str
-    first_only: bool
-
-    @property
-    def code(self) -> str:
-        return self.spelling[0]
+    code: str
+    first_only: bool = False
 
 
 class Terminus(NamedTuple):
@@ -68,10 +59,6 @@ class Composition:
     charge: int | None
 
     @property
-    def length(self) -> int:
-        return sum(map(len, self.kinds))
-
-    @property
     def residue_mass(self) -> int:
         return sum(kind[0].mass * len(kind) for kind in self.kinds)
 
@@ -79,11 +66,6 @@ class Composition:
     def mass(self) -> int:
         """The mass of the whole, uncharged peptide."""
         return self.residue_mass + self.n_terminus.mass + self.c_terminus.mass + masses.WATER
-
-    def arrange(self, order: list[int]) -> list[Residue]:
-        """The residues for an order of kinds. Those of one kind come alphabetically."""
-        left = [iter(kind) for kind in self.kinds]
-        return [next(left[kind]) for kind in order]
 
     def spell(self, body: str) -> str:
         """Put the terminal modifications around a string of residues."""
@@ -102,10 +84,24 @@ def read_composition(text: str) -> Composition:
     if len(text) > MAX_CHARACTERS:
         raise InputError(f"composition: {len(text):,} characters; the limit is {MAX_CHARACTERS:,}")
     try:
-        return _parse(text.strip())
+        bare = text.strip()
+        if wrapped := _WRAPPED.fullmatch(bare):
+            bare = wrapped[1] or wrapped[2] or ""
+        return _parse(_UNORDERED.sub(r"\1", bare))
     except InputError as error:
         shown = text if len(text) <= 80 else f"{text[:80]}..."
         raise InputError(f'composition "{shown}": {error}') from None
+
+
+def group_alike(residues: list[Residue]) -> tuple[tuple[Residue, ...], ...]:
+    """The residues, lightest first, in groups that a spectrum cannot tell apart."""
+    kinds: list[list[Residue]] = []
+    for residue in sorted(residues, key=lambda residue: (residue.first_only, residue)):
+        if kinds and not residue.first_only and residue.mass - kinds[-1][0].mass <= ALIKE:
+            kinds[-1].append(residue)
+        else:
+            kinds.append([residue])
+    return tuple(tuple(sorted(kind, key=lambda residue: residue.spelling)) for kind in kinds)
 
 
 def _parse(text: str) -> Composition:
@@ -116,12 +112,14 @@ def _parse(text: str) -> Composition:
             fixed[code] = fixed.get(code, "") + rule[1]
         position = rule.end()
     n_terminus = c_terminus = Terminus()
+    ring = None
     if start := _N_TERMINUS.match(text, position):
-        n_terminus, position = Terminus(_tags(start[1])[0], start[0]), start.end()
+        shift, ring = read_tags(start[1], "n")
+        n_terminus, position = Terminus(shift, start[0]), start.end()
     residues = []
     while found := _RESIDUE.match(text, position):
         code = found[1].upper()
-        if found[1].islower() and any(map(str.isupper, re.sub(_TAG, "", text))):
+        if found[1].islower() and any(map(str.isupper, re.sub(TAG, "", text))):
             # Many programs mark a modified residue this way, as in "AmK" or "ApSK".
             raise InputError(f'"{found[1]}" is lower case among capitals; write as in M[Oxidation]')
         residues.append(_residue(code, fixed.get(code, "") + found[2]))
@@ -132,61 +130,32 @@ def _parse(text: str) -> Composition:
             "modifications as in M[Oxidation], M[+15.995], [Acetyl]-AK or AK-[Amidated]"
         )
     if ending[1]:
-        c_terminus = Terminus(_tags(ending[1])[0], f"-{ending[1]}")
+        c_terminus = Terminus(read_tags(ending[1], "c")[0], text[position : ending.end(1)])
     if not 0 < len(residues) <= MAX_RESIDUES:
         raise InputError(f"it has {len(residues)} residues; it needs 1 to {MAX_RESIDUES}")
+    if ring:
+        _put_first(residues, ring, n_terminus)
     if len(first := sorted(r.spelling for r in residues if r.first_only)) > 1:
         raise InputError(f"{first[0]} and {first[1]} cannot both be the first residue")
-    if len(kinds := _group(residues)) > MAX_KINDS:
+    if len(kinds := group_alike(residues)) > MAX_KINDS:
         raise InputError(f"it has {len(kinds)} different residue masses; the limit is {MAX_KINDS}")
     return Composition(kinds, n_terminus, c_terminus, int(ending[2] or 0) or None)
 
 
 def _residue(code: str, tags: str) -> Residue:
-    if code not in masses.RESIDUES:
-        raise InputError(f'"{code}" is not an amino acid of known mass')
-    shift, first_only = _tags(tags)
-    mass = masses.RESIDUES[code] + shift
-    if mass < 10 * masses.DALTON:
+    if code not in masses.RESIDUES and not (code == "X" and tags):
+        advice = "; give its mass, as in X[+113.084]" if code == "X" else ""
+        raise InputError(f'"{code}" is not an amino acid of known mass{advice}')
+    shift, ring = read_tags(tags, code)
+    mass = masses.RESIDUES.get(code, 0) + shift
+    if mass < LIGHTEST * masses.DALTON:
         raise InputError(f"{code}{tags} would weigh {mass / masses.DALTON:.3f} Da")
-    return Residue(mass, code + tags, first_only)
+    return Residue(mass, code + tags, code, ring is not None)
 
 
-def _tags(tags: str) -> tuple[int, bool]:
-    """The mass of some bracketed modifications, and whether they tie a residue to the start."""
-    read = [_modification(tag[1:-1] if tag[0] in "[(" else tag) for tag in re.findall(_TAG, tags)]
-    shift = sum(mass for mass, _ in read)
-    if abs(shift) > 10_000 * masses.DALTON:
-        raise InputError(f"{tags} is beyond the limit of 10,000 Da")
-    return shift, any(number in masses.FIRST_RESIDUE_ONLY for _, number in read)
-
-
-def _modification(tag: str) -> tuple[int, int | None]:
-    """The mass and Unimod accession of the first of ``a|b|c`` that is understood."""
-    parts = [part.strip() for part in tag.split("|") if not part.lower().startswith("info:")]
-    if not parts:
-        return 0, None
-    for part in parts:
-        key = part.lower()
-        if mass := _MASS.fullmatch(key):
-            return round(Fraction(mass[1]) * masses.DALTON), None
-        if key.startswith("formula:"):
-            return masses.formula_mass(part.partition(":")[2]), None
-        if number := _ACCESSIONS.get(key.removeprefix("u:")):
-            return masses.formula_mass(masses.MODIFICATIONS[number][1]), number
-    close = get_close_matches(parts[0].capitalize(), _NAMES, n=1)
-    hint = f'did you mean "{close[0]}"? Otherwise ' if close else ""
-    raise InputError(
-        f'"{tag}" is not a known modification; {hint}give a signed mass, as in [+15.995], or a '
-        "formula, as in [Formula:HPO3]"
-    )
-
-
-def _group(residues: list[Residue]) -> tuple[tuple[Residue, ...], ...]:
-    kinds: list[list[Residue]] = []
-    for residue in sorted(residues, key=lambda residue: (residue.first_only, residue)):
-        if kinds and not residue.first_only and residue.mass - kinds[-1][0].mass <= _ALIKE:
-            kinds[-1].append(residue)
-        else:
-            kinds.append([residue])
-    return tuple(tuple(sorted(kind, key=lambda residue: residue.spelling)) for kind in kinds)
+def _put_first(residues: list[Residue], code: str, terminus: Terminus) -> None:
+    """Tie one residue to the start, because the N-terminus has closed a ring with it."""
+    able = sorted({residue for residue in residues if residue.code == code})
+    if not able:
+        raise InputError(f"{terminus.spelling} forms from a first {code}, and there is no {code}")
+    residues[residues.index(able[0])] = able[0]._replace(first_only=True)

@@ -1,132 +1,189 @@
-"""A spectrum as a scored Mealy machine.
+"""A spectrum as rewards on the machine of a `Space`.
 
-The machine writes one residue a step and its state is the residue last written, so each transition
-after the first is a bond. The census is the composition, and a run's load is the mass before the
-bond: its split. Peaks are the prizes, which is what keeps one peak from paying for two bonds.
+Peaks are the engine's prizes, which is what keeps one peak from paying for two bonds.
 """
 
-from collections.abc import Hashable, Iterator
-from dataclasses import dataclass
-from itertools import pairwise, product
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from core.mealy.machine import MealyMachine
 from core.mealy.run import Transition
-from core.mealy.scored.rewards import Offers, Reward
+from core.mealy.scored.rewards import Integers, Offers, Reward
+from core.mealy.scored.search import ScoredRun, best_runs
+from core.result import Result
 from splits.spectra import score
-from splits.spectra.composition import Composition
-from splits.spectra.masses import DALTON
-from splits.spectra.score import Ion, Peaks
+from splits.spectra.ions import Ion, collision_ions, electron_ions
+from splits.spectra.masses import DALTON, RESIDUES, formula_mass
+from splits.spectra.peaks import Peaks
+from splits.spectra.score import Readings
+from splits.spectra.space import START, Space
+from splits.spectra.weights import Weights
 
 # The engine counts in whole points. An offer's bid times a bond's factor is in points.
 POINTS = 1000
 _AVERAGE_FACTOR = 25
-_START = -1
+_END = "end"
+# Precursors are mostly far better than the tolerance: (share of it, points). Set, not fitted.
+_PRECURSOR_POINTS = ((0.1, 4 * POINTS), (0.25, 3 * POINTS), (0.5, 3 * POINTS // 2))
+_USUAL_BOND = 5  # about what the ions of a bond of ease 1 score
 
 
 class Credit(NamedTuple):
-    """A peak, read as an ion of the bond that follows the first `bond` residues."""
+    """A peak, read as an ion of the bond that follows the first `bond` residues.
 
-    peak: int
-    bond: int
-    ion: Ion
+    `reach` and `ion` index `score.REACHES` and the ions of the readings.
+    """
+
     points: int
+    bond: int
+    reach: int
+    ion: int
+    peak: int
 
 
 @dataclass(frozen=True, eq=False)
 class Model:
-    """The arguments of `best_runs`. A letter is the index of a kind of residue."""
+    """The arguments of `best_runs`, and the reading that each bid stands for."""
 
-    machine: MealyMachine
-    census: dict[Hashable, int]
-    weights: dict[Hashable, int]
+    space: Space
+    peaks: Peaks
+    readings: Readings
     rewards: dict[Transition, Reward]
     offers: Offers
-    # Which ion each offer, and each bid of a transition, stands for.
-    offered_ions: list[Ion]
-    internal_ions: dict[Transition, list[Ion]]
+    offered: Integers  # for each offer: reach, ion, peak
+    internal: dict[Transition, list[Credit]]
+    _open: dict[int, list[list[int]]] = field(default_factory=dict)
 
-    def credits(self, order: list[int]) -> list[Credit]:
+    def search(self, top: int, time_limit: float | None) -> Result[tuple[ScoredRun, ...]]:
+        """The best runs. In a library each has one more step, paid for matching the precursor."""
+        space, offers, (low, high) = self.space, self.offers, self.space.loads
+        rewards, census, final = dict(self.rewards), dict(space.census), space.final
+        masses = {move.writes: space.kinds[move.target][0].mass for move in space.transitions}
+        if not space.digest:
+            rewards |= {Transition(state, None, _END, _END): Reward() for state in final}
+            # Its letter's weight means nothing, but a very light one would slow the engine.
+            census[_END], masses[_END], final = 1, min(masses.values()), [_END]
+            middle = (low + high) // 2
+            for reach, points in _PRECURSOR_POINTS:
+                radius = round(reach * (high - middle))
+                offers = offers.plus(len(self.peaks.mz), points, middle - radius, middle + radius)
+            low, high = low + masses[_END], high + masses[_END]
+        return best_runs(
+            MealyMachine(rewards, START, final),
+            census,
+            rewards,
+            offers=offers,
+            weights=masses,
+            loads=(low, high),
+            top=top,
+            time_limit=time_limit,
+        )
+
+    def credits(self, run: Sequence[Transition]) -> list[Credit]:
         """Give each explained peak to the one bond and ion for which it earns most."""
-        best: dict[int, Credit] = {}
-        for credit in self._claims(order):
-            if credit.peak not in best or credit.points > best[credit.peak].points:
-                best[credit.peak] = credit
-        return list(best.values())
+        return list({credit.peak: credit for credit in sorted(self._claims(run))}.values())
 
-    def _claims(self, order: list[int]) -> Iterator[Credit]:
+    def ion(self, credit: Credit) -> Ion:
+        return self.readings.ions[credit.ion]
+
+    def _claims(self, run: Sequence[Transition]) -> Iterator[Credit]:
         load = 0
-        for bond, (left, right) in enumerate(pairwise(order), 1):
-            load += self.weights[left]
-            move = Transition(left, None, right, right)
-            _, bids, factor = self.rewards[move]
-            for i in self.offers.at(load):
-                peak, points = int(self.offers.prize[i]), factor * int(self.offers.bid[i])
-                yield Credit(peak, bond, self.offered_ions[i], points)
-            for (peak, points), ion in zip(bids, self.internal_ions[move], strict=True):
-                yield Credit(peak, bond, ion, points)
+        for bond, move in enumerate(run):
+            if factor := self.rewards[move].factor:
+                if load not in self._open:
+                    at = self.offers.at(load)
+                    rows = np.column_stack([self.offers.bid[at], self.offered[at]])
+                    self._open[load] = rows.tolist()
+                for bid, reach, ion, peak in self._open[load]:
+                    yield Credit(factor * bid, bond, reach, ion, peak)
+            yield from (credit._replace(bond=bond) for credit in self.internal[move])
+            load += self.space.kinds[move.target][0].mass
 
 
-def build_model(composition: Composition, peaks: Peaks, charge: int) -> Model:
-    kinds = [kind[0] for kind in composition.kinds]
-    ringed = any(residue.first_only for residue in kinds)
-    rewards = {
-        Transition(_START, None, letter, letter): Reward(factor=0)
-        for letter, residue in enumerate(kinds)
-        if residue.first_only or not ringed
-    }
-    internal = _internal_bids(composition, peaks)
-    internal_ions = {}
-    for (i, left), (j, right) in product(enumerate(kinds), repeat=2):
-        if not right.first_only and (i != j or len(composition.kinds[i]) > 1):
-            move, bids = Transition(i, None, j, j), internal.get((i, j), [])
-            internal_ions[move] = [ion for ion, _ in bids]
-            rewards[move] = Reward(
-                round(POINTS * score.prior(left.code, right.code)),
-                tuple(bid for _, bid in bids),
-                round(_AVERAGE_FACTOR * score.ease(left.code, right.code)),
-            )
+def build_model(space: Space, peaks: Peaks, charge: int, weights: Weights, etd: bool) -> Model:
+    ends = space.n_terminus.mass, space.c_terminus.mass
+    if etd:
+        ions = electron_ions(*ends, charge)
+    else:
+        ions = collision_ions(*ends, charge, _has_labile_phosphate(space))
+    readings = score.read_peaks(peaks, ions, space.residue_mass, charge)
+    values, held = readings.values(weights), space.holds_protons(charge)
+    rewards = {}
+    internal: dict[Transition, list[Credit]] = {}
+    pairs: dict[int, list[Credit]] = {}
+    for move in space.transitions:
+        right = space.kinds[move.target][0]
+        left = None if move.source == START else space.kinds[move.source][0]
+        prior = score.prior_terms(left.code if left else None, right.code) if space.digest else []
+        points = round(POINTS * sum(weights.get(term, 0) for term in prior))
+        if left is None:
+            rewards[move], internal[move] = Reward(points, factor=0), []
+            continue
+        if (mass := left.mass + right.mass) not in pairs:
+            pairs[mass] = _internal_credits(readings, values, mass)
+        internal[move] = pairs[mass]
+        # Proline's ring holds the chain together where an electron would cut it.
+        ease = float(right.code != "P") if etd else score.ease(left.code, right.code, held, weights)
+        if not (space.digest or etd):
+            # An easy bond should show, or else residues would be chosen for their ease alone.
+            points -= round(POINTS * _USUAL_BOND * (ease - 1))
+        bids = tuple((credit.peak, credit.points) for credit in internal[move])
+        rewards[move] = Reward(points, bids, round(_AVERAGE_FACTOR * ease))
     return Model(
-        MealyMachine(rewards, _START),
-        {letter: len(kind) for letter, kind in enumerate(composition.kinds)},
-        {letter: residue.mass for letter, residue in enumerate(kinds)},
-        rewards,
-        *_offers(composition, peaks, charge),
-        internal_ions,
+        space, peaks, readings, rewards, *_offers(space, peaks, readings, values), internal
     )
 
 
-def _offers(composition: Composition, peaks: Peaks, charge: int) -> tuple[Offers, list[Ion]]:
-    """Every reading of every peak, as nested ranges of the split that would explain it."""
-    ions: list[Ion] = []
-    parts = []
-    for ion in score.ions_of(composition, charge):
-        peak = np.flatnonzero(score.plausible(peaks, ion, composition))
-        split = score.residue_masses(peaks, ion)[peak]
-        if ion.series == "y":
-            split = composition.residue_mass - split
-        for reach, closeness in score.CLOSENESS:
-            radius = np.rint(reach * ion.charge * DALTON * peaks.window[peak]).astype(np.int64)
-            value = ion.weight * closeness * peaks.strength[peak]
-            bid = np.rint(value * POINTS / _AVERAGE_FACTOR).astype(np.int64)
-            parts.append((peak, bid, split - radius, split + radius))
-            ions += [ion] * len(peak)
-    return Offers(*map(np.concatenate, zip(*parts, strict=True))), ions
+def _offers(
+    space: Space, peaks: Peaks, readings: Readings, values: NDArray[np.float64]
+) -> tuple[Offers, Integers]:
+    """Every plausible reading, as nested ranges of the split that would explain it."""
+    plausible = (readings.mass > 0) & (readings.mass < space.residue_mass)
+    for row, mass, radius, kind in zip(
+        plausible, readings.mass, readings.radius, readings.ions, strict=True
+    ):
+        row &= kind.series != "internal"
+        if kind.charge > 1:
+            row &= peaks.mz > score.DALTONS_PER_CHARGE
+        if kind.series == "b" and not space.n_terminus.mass:
+            # A b1 ion needs an acylated amine, so a peak at the mass of one residue is not one.
+            row &= (abs(mass[:, None] - _bare_first_masses(space)) > radius[:, None]).all(axis=1)
+    bids = np.rint(values * POINTS / _AVERAGE_FACTOR).astype(np.int64)
+    reach, ion, peak = np.nonzero(plausible & (bids > 0))
+    c_terminal = np.array([kind.c_terminal for kind in readings.ions])[ion]
+    mass = readings.mass[ion, peak]
+    split = np.where(c_terminal, space.residue_mass - mass, mass)
+    radius = np.rint(np.array(score.REACHES)[reach] * readings.radius[ion, peak]).astype(np.int64)
+    offers = Offers(peak, bids[reach, ion, peak], split - radius, split + radius)
+    return offers, np.column_stack([reach, ion, peak])
 
 
-def _internal_bids(
-    composition: Composition, peaks: Peaks
-) -> dict[tuple[int, int], list[tuple[Ion, tuple[int, int]]]]:
-    """For pairs of neighbours, the peaks that are the pair cut out of the chain."""
-    singles = np.array([kind[0].mass for kind in composition.kinds])
-    pairs = (singles[:, None] + singles)[..., None]
-    bids: dict[tuple[int, int], list[tuple[Ion, tuple[int, int]]]] = {}
-    for ion in score.INTERNAL_IONS:
-        error = abs(pairs - score.residue_masses(peaks, ion)) / (DALTON * peaks.window)
-        for i, j, peak in np.argwhere(error <= 1).tolist():
-            closeness = next(c for reach, c in score.CLOSENESS if error[i, j, peak] <= reach)
-            points = round(POINTS * ion.weight * closeness * peaks.strength[peak])
-            bids.setdefault((i, j), []).append((ion, (peak, points)))
-    return bids
+def _internal_credits(readings: Readings, values: NDArray[np.float64], mass: int) -> list[Credit]:
+    """The peaks that are two neighbours of this mass, cut out of the chain."""
+    credits = []
+    for ion, kind in enumerate(readings.ions):
+        if kind.series == "internal":
+            error = abs(readings.mass[ion] - mass) / readings.radius[ion]
+            for peak in np.flatnonzero(error <= 1).tolist():
+                reach = int(np.searchsorted(score.REACHES, error[peak]))
+                credits.append(
+                    Credit(round(POINTS * values[reach, ion, peak]), 0, reach, ion, peak)
+                )
+    return credits
+
+
+def _bare_first_masses(space: Space) -> Integers:
+    first = (space.kinds[move.target][0] for move in space.transitions if move.source == START)
+    return np.array([r.mass for r in first if r.spelling.startswith(r.code)], np.int64)
+
+
+def _has_labile_phosphate(space: Space) -> bool:
+    return any(
+        residue.code in "ST"
+        and abs(residue.mass - RESIDUES[residue.code] - formula_mass("HPO3")) < DALTON // 200
+        for residue, *_ in space.kinds.values()
+    )

@@ -1,7 +1,7 @@
 """Orders every spectrum of a file, each on its own and on any executor."""
 
 import os
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import dataclass
 from functools import partial
@@ -12,12 +12,14 @@ import pandas as pd
 from core.batch import Failure, Progress, solve_each
 from core.errors import InputError
 from core.tables import ReadOptions, Source
-from splits.spectra.mgf import Unreadable, scan_mgf
-from splits.spectra.order import check_options, rank_orders
-from splits.spectra.pairing import Compositions, Pair, Pairing, pair_up
+from splits.spectra.decoding import rank_library
+from splits.spectra.design import Design, DesignLike, read_design
+from splits.spectra.files import scan_spectra
+from splits.spectra.order import rank_orders
+from splits.spectra.pairing import Compositions, Pair, Pairing, pair_up, unpaired
 from splits.spectra.ranking import Ranking
-from splits.spectra.spectrum import Spectrum
-from splits.spectra.tolerance import Tolerance
+from splits.spectra.search import Options, check_options
+from splits.spectra.spectrum import Spectrum, Unreadable
 
 FAILED, SKIPPED = "error", "skipped"
 _COLUMNS = {
@@ -34,6 +36,7 @@ _COLUMNS = {
     "warnings": "string",
     "notes": "string",
     "reason": "str",
+    "probability": "float",
 }
 
 
@@ -71,6 +74,8 @@ class Rankings(Sequence[Ranking | None]):
         pairs = self._pairing.pairs
         rows = [_row(pair, outcome) for pair, outcome in zip(pairs, self._outcomes, strict=True)]
         frame = pd.DataFrame(rows, columns=list(_COLUMNS)).astype(_COLUMNS)
+        if not self._pairing.has_table:
+            return frame.drop(columns="composition")
         others = self._pairing.others.rename(
             columns=lambda header: f"{header} (given)" if header in _COLUMNS else header
         )
@@ -89,6 +94,7 @@ def sequence_all(
     compositions: Compositions,
     tolerance: str = "0.02Da",
     *,
+    fragmentation: str = "CID",
     top: int = 5,
     solver: str = "auto",
     time_limit: float | None = 60,
@@ -101,11 +107,11 @@ def sequence_all(
     Parameters
     ----------
     spectra
-        An MGF file, or spectra.
+        A file that `read_spectra` can read, or spectra.
     compositions
         A table, as a path or a DataFrame, with the columns ``composition`` and ``title`` (or
         ``scan``); or a mapping from title to composition.
-    tolerance, top, solver
+    tolerance, fragmentation, top, solver
         As for `sequence`.
     time_limit
         Seconds for each spectrum.
@@ -129,10 +135,47 @@ def sequence_all(
     0     a  optimal      GAK
     1     b    error     <NA>
     """
-    checked = check_options(tolerance, top, solver, time_limit)
+    options = check_options(tolerance, fragmentation, top, solver, time_limit)
     pairing = pair_up(_entries(spectra, reading), compositions, reading)
+    return _solve_all(partial(_order, options=options), pairing, executor, progress)
+
+
+def decode_all(
+    spectra: Source | Iterable[Spectrum],
+    design: DesignLike,
+    tolerance: str = "0.02Da",
+    *,
+    residues: Mapping[str, float | str] | None = None,
+    fragmentation: str = "CID",
+    top: int = 5,
+    solver: str = "auto",
+    time_limit: float | None = 60,
+    executor: Executor | None = None,
+    progress: Progress = False,
+    reading: ReadOptions | None = None,
+) -> Rankings:
+    """Run `decode` on many spectra of one library. The other arguments are `sequence_all`'s.
+
+    Examples
+    --------
+    >>> spectra = [Spectrum([147.113, 218.150], [8, 5], mz, 2) for mz in (138.089, 500)]
+    >>> decode_all(spectra, ["AG", "AG", "KR"]).to_frame()[["status", "sequence"]]
+           status sequence
+    0     optimal      GAK
+    1  infeasible     <NA>
+    """
+    options = check_options(tolerance, fragmentation, top, solver, time_limit)
+    solve = partial(_decode, design=read_design(design, residues, reading), options=options)
+    return _solve_all(solve, unpaired(_entries(spectra, reading)), executor, progress)
+
+
+def _solve_all(
+    solve: Callable[[Pair], Ranking],
+    pairing: Pairing,
+    executor: Executor | None,
+    progress: Progress,
+) -> Rankings:
     ready = [pair for pair in pairing.pairs if _ready(pair)]
-    solve = partial(_rank, tolerance=checked, top=top, time_limit=time_limit)
     solved = iter(solve_each(solve, ready, executor, progress=progress, label="Ordering spectra"))
     return Rankings(
         pairing, tuple(next(solved) if _ready(pair) else None for pair in pairing.pairs)
@@ -143,7 +186,7 @@ def _entries(
     spectra: Source | Iterable[Spectrum], reading: ReadOptions | None
 ) -> Sequence[Spectrum | Unreadable]:
     if isinstance(spectra, str | bytes | os.PathLike) or hasattr(spectra, "read"):
-        return scan_mgf(cast(Source, spectra), getattr(reading, "encoding", None))
+        return scan_spectra(cast(Source, spectra), getattr(reading, "encoding", None))
     entries = list(spectra) if isinstance(spectra, Iterable) else [spectra]
     for index, entry in enumerate(entries):
         if not isinstance(entry, Spectrum):
@@ -155,9 +198,14 @@ def _ready(pair: Pair) -> bool:
     return pair.row is not None and not pair.fault
 
 
-def _rank(pair: Pair, tolerance: Tolerance, top: int, time_limit: float | None) -> Ranking:
+def _order(pair: Pair, options: Options) -> Ranking:
     assert pair.spectrum is not None
-    return rank_orders(pair.spectrum, pair.composition, tolerance, top, time_limit)
+    return rank_orders(pair.spectrum, pair.composition, options)
+
+
+def _decode(pair: Pair, design: Design, options: Options) -> Ranking:
+    assert pair.spectrum is not None
+    return rank_library(pair.spectrum, design, options)
 
 
 def _row(pair: Pair, outcome: Ranking | Failure | None) -> dict[str, object]:
@@ -176,6 +224,7 @@ def _row(pair: Pair, outcome: Ranking | Failure | None) -> dict[str, object]:
         row |= {
             "sequence": outcome.sequence,
             "pattern": outcome.pattern,
+            "probability": outcome.probability,
             "score": scores[0],
             "lead": round(scores[0] - scores[1], 3) if len(scores) > 1 else None,
             "evidenced": sum(bond.evidenced for bond in outcome.bonds),

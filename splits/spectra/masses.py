@@ -167,5 +167,8 @@ SYNONYMS = {
     "TMT16plex": 2016,
 }
 
-# These close a ring with the free amine, so only the first residue can carry them.
-FIRST_RESIDUE_ONLY = {26, 27, 28}
+# MaxQuant's abbreviations.
+ABBREVIATIONS = {"ac": 1, "cam": 4, "de": 7, "ph": 21, "ox": 35, "gl": 121}
+
+# These close a ring between an amino acid and the free amine, so that residue comes first.
+RINGS = {26: "C", 27: "E", 28: "Q"}

@@ -4,36 +4,24 @@ Each block is parsed on its own, so a fault names its line and need not cost the
 """
 
 import re
-import warnings
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from core.errors import InputError
-from core.tables import Source, read_text, source_name
-from splits.spectra.spectrum import MAX_CHARGE, MAX_MZ, MAX_PEAKS, Spectrum
+from splits.spectra.spectrum import MAX_CHARGE, MAX_MZ, MAX_PEAKS, MAX_SPECTRA, Spectrum, Unreadable
 
-MAX_SPECTRA = 1_000_000
-_REPORTED = 20
 _COMMENT = ("#", ";", "!", "/")
 _NUMBER = r"\+?(?:\d{1,40}(?:\.\d{0,40})?|\.\d{1,40})(?:[eE][+-]?\d{1,3})?"
 # After m/z and intensity may come a charge or a label, but not another peak.
 _PEAK = re.compile(rf"({_NUMBER})(?:\s+({_NUMBER})(?:\s+(?!{_NUMBER}\s+{_NUMBER}(?:\s|$))\S.*)?)?")
 _PEPMASS = re.compile(rf"({_NUMBER})(?:\s+(?:-?{_NUMBER}|(?i:nan|none|null))(?:\s+(\S+))?)?")
 _CHARGE = re.compile(r"([+-]?)(\d{1,2})(?:\.0)?([+-]?)")
-_KEY = re.compile(r"([A-Za-z_][\w .:()%#\[\]/-]{0,100})=(.*)")
+_KEY = re.compile(r"((?:[A-Za-z_]|\d{1,3}[A-Za-z_/])[\w .:()%#\[\]/-]{0,100})=(.*)")
 # Joining files that lack a last line end puts two markers on one line.
 _MARKER = re.compile(r"(BEGIN|END)\s+IONS(\ufeff?BEGIN IONS)?\s*(?:[#;!].*)?", re.IGNORECASE)
 # Nearly all of a file is runs of plain peaks, which are matched and parsed whole, for speed.
 _PLAIN = r"[0-9]{1,6}(?:\.[0-9]{0,40})?[ \t]+[0-9]{1,40}(?:\.[0-9]{0,40})?(?:[eE][+-]?[0-9]{1,2})?"
 _LINE = re.compile(rf"(?P<plain>(?:{_PLAIN}[ \t]*\n){{1,1000}})|[^\s\ufeff][^\n]*")
-
-
-class Unreadable(NamedTuple):
-    """A part of a file that should have been a spectrum."""
-
-    title: str
-    params: dict[str, str]
-    reason: str
 
 
 class _Line(NamedTuple):
@@ -51,48 +39,12 @@ class _LineError(Exception):
         super().__init__(f'line {line.number}: "{shown}" {complaint}')
 
 
-def read_mgf(path: Source, *, encoding: str | None = None) -> list[Spectrum]:
-    r"""Read every spectrum of an MGF file.
-
-    Parameters
-    ----------
-    path
-        A path, an open file, or a file's bytes.
-    encoding
-        Needed only for a legacy code page that cannot be detected.
-
-    Returns
-    -------
-    list of Spectrum
-        In the file's order. One with no ``TITLE`` is called ``spectrum 1``, ``spectrum 2``, ...
-        by its position.
-
-    Raises
-    ------
-    InputError
-        Naming the line and the text of the first twenty bad spectra.
-
-    Examples
-    --------
-    >>> read_mgf(b"BEGIN IONS\nTITLE=007\nPEPMASS=152.09\nCHARGE=2+\n175.119 900\nEND IONS\n")
-    [<Spectrum '007': 1 peaks>]
-    """
-    entries = scan_mgf(path, encoding)
-    faults = [entry.reason for entry in entries if isinstance(entry, Unreadable)]
-    if len(faults) > _REPORTED:
-        faults[_REPORTED:] = [f"These are the first {_REPORTED} of {len(faults):,} bad spectra."]
-    if faults:
-        raise InputError("\n".join(faults))
-    return [entry for entry in entries if isinstance(entry, Spectrum)]
-
-
-def scan_mgf(path: Source, encoding: str | None = None) -> list[Spectrum | Unreadable]:
-    """Like `read_mgf`, but a bad spectrum stands in its place in the list."""
-    name = source_name(path, "MGF file")
+def scan_mgf(text: str, name: str) -> list[Spectrum | Unreadable]:
+    """The spectra of a file's text, with each bad one standing in its place."""
     entries: list[Spectrum | Unreadable] = []
     default_charge: _Line | None = None
     begun = False
-    for opening, lines, closing in _blocks(read_text(path, encoding, warnings.warn), name):
+    for opening, lines, closing in _blocks(text, name):
         keys = [(found[1].strip().upper(), line) for line in lines if (found := _key(line))]
         if not (opening or closing) and len(keys) == len(lines):
             default_charge = dict(keys).get("CHARGE", default_charge)

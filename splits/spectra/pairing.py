@@ -9,8 +9,7 @@ import pandas as pd
 
 from core.errors import InputError
 from core.tables import ReadOptions, Source, Table, cell_text, read_table
-from splits.spectra.mgf import Unreadable
-from splits.spectra.spectrum import Spectrum
+from splits.spectra.spectrum import Spectrum, Unreadable
 
 Compositions: TypeAlias = Source | pd.DataFrame | Mapping[str, str]
 
@@ -36,6 +35,7 @@ class Pairing:
     pairs: list[Pair]
     others: pd.DataFrame
     notes: tuple[str, ...]
+    has_table: bool = True
 
 
 def pair_up(
@@ -96,6 +96,17 @@ def pair_up(
     kept = [column for column in range(len(table.headers)) if column not in taken]
     others = table.frame.iloc[:, kept].set_axis([table.headers[at] for at in kept], axis="columns")
     return Pairing(pairs, others, table.notes)
+
+
+def unpaired(entries: Sequence[Spectrum | Unreadable]) -> Pairing:
+    """Every spectrum with an empty row of its own, for a search that needs no table."""
+    pairs = [
+        Pair(entry.title, entry, row)
+        if isinstance(entry, Spectrum)
+        else Pair(entry.title, None, row, fault=entry.reason)
+        for row, entry in enumerate(entries)
+    ]
+    return Pairing(pairs, pd.DataFrame(), (), has_table=False)
 
 
 def _key(name: str) -> str:

@@ -1,5 +1,6 @@
 """Draws a spectrum with its explained peaks, under the order that explains them."""
 
+import re
 from collections.abc import Sequence
 from html import escape
 
@@ -9,12 +10,15 @@ from numpy.typing import ArrayLike
 from plotly.subplots import make_subplots
 
 from splits.spectra.bonds import Bond, Fragment
+from splits.spectra.modifications import TAG
 from splits.spectra.spectrum import Spectrum
 
 # Told apart with any colour vision; b blue and y red is the field's habit.
 _SERIES = {
     "y": ("y ions", "#d55e00"),
     "b": ("b ions", "#0072b2"),
+    "z": ("z ions", "#d55e00"),
+    "c": ("c ions", "#0072b2"),
     "a": ("a ions", "#009e73"),
     "internal": ("internal fragments", "#cc79a7"),
 }
@@ -94,12 +98,20 @@ def _labelled(fragments: Sequence[Fragment], span: float, percent: float) -> set
 
 
 def _main(fragment: Fragment) -> bool:
-    return fragment.series in ("b", "y") and "-" not in fragment.ion
+    return fragment.series in ("b", "y", "c", "z") and not {"-", "+"} & {*fragment.ion}
 
 
 def _label(fragment: Fragment) -> str:
     name, _, charge = fragment.ion.partition("^")
     return f"{name}<sup>{charge}+</sup>" if charge else name
+
+
+def _letter(spelling: str) -> str:
+    """A residue in short: its letter or its own name, with a star if it is modified."""
+    if named := re.search(r"X\[([A-Za-z][^\]]*)\]", spelling):
+        short, rest = f"<sub>{escape(named[1][:6])}</sub>", spelling.replace(named[0], "")
+        return f"X{short}{'*' * bool(rest)}"
+    return re.sub(rf"{TAG}|[^A-Z]", "", spelling) + "*" * (len(spelling) > 1)
 
 
 def _draw_chain(figure: go.Figure, bonds: Sequence[Bond]) -> None:
@@ -109,7 +121,7 @@ def _draw_chain(figure: go.Figure, bonds: Sequence[Bond]) -> None:
         x=np.arange(len(residues)) + 0.5,
         y=[0] * len(residues),
         mode="text",
-        text=[residue[0] + "*" * (len(residue) > 1) for residue in residues],
+        text=[_letter(residue) for residue in residues],
         textfont={"size": 20 if len(residues) <= 35 else 11},
         hovertext=[escape(residue, quote=False) for residue in residues],
         hoverinfo="text",
@@ -120,11 +132,18 @@ def _draw_chain(figure: go.Figure, bonds: Sequence[Bond]) -> None:
         (True, "bond with evidence", {"color": _BOND, "width": 3}),
         (False, "guessed bond", {"color": _BOND, "width": 1.5, "dash": "dot"}),
     ):
-        if cuts := [bond.position for bond in bonds if bond.evidenced == evidenced]:
-            x, y = np.repeat(cuts, 3), [-0.6, 0.6, None] * len(cuts)
-            marks = go.Scatter(x=x, y=y, mode="lines", line=line, name=name, hoverinfo="skip")
+        if own := [bond for bond in bonds if bond.evidenced == evidenced]:
+            marks = go.Scatter(
+                x=np.repeat([bond.position for bond in own], 3),
+                y=[-0.6, 0.6, None] * len(own),
+                mode="lines",
+                line=line,
+                name=name,
+                hovertext=np.repeat([f"probability {bond.probability:.2f}" for bond in own], 3),
+                hoverinfo="text",
+            )
             figure.add_trace(marks, row=1, col=1)
-    for series, height in ("y", 0.95), ("b", -0.95):
+    for series, height in ("y", 0.95), ("b", -0.95), ("z", 0.95), ("c", -0.95):
         seen = [
             b.position for b in bonds if any(f.series == series and _main(f) for f in b.fragments)
         ]
@@ -132,7 +151,7 @@ def _draw_chain(figure: go.Figure, bonds: Sequence[Bond]) -> None:
             x=seen,
             y=[height] * len(seen),
             mode="text",
-            text=[f"{series}{at if series == 'b' else len(residues) - at}" for at in seen],
+            text=[f"{series}{at if height < 0 else len(residues) - at}" for at in seen],
             textfont={"color": _SERIES[series][1], "size": 12},
             hoverinfo="skip",
             showlegend=False,

@@ -9,8 +9,8 @@ from splits.spectra.tolerance import Tolerance
 USUAL_CHARGE = 2
 
 
-def precursor_mz(composition: Composition, charge: int) -> float:
-    return (composition.mass / charge + PROTON) / DALTON
+def precursor_mz(mass: int, charge: int) -> float:
+    return (mass / charge + PROTON) / DALTON
 
 
 def check_precursor(
@@ -21,11 +21,6 @@ def check_precursor(
     Fragment masses come from the composition alone, so a wrong precursor does not shift them.
     """
     stated, seen = composition.charge or spectrum.charge, spectrum.precursor_mz
-    if spectrum.charge is not None and spectrum.charge < 0:
-        raise InputError(
-            f'spectrum "{spectrum.title}": charge {spectrum.charge} is negative; only positive '
-            "ions can be ordered"
-        )
     if composition.mass <= 0:
         raise InputError("composition: its terminal modifications leave it no mass")
     if seen is None:
@@ -35,7 +30,7 @@ def check_precursor(
         ]
 
     def error(charge: int) -> float:
-        return seen - precursor_mz(composition, charge)
+        return seen - precursor_mz(composition.mass, charge)
 
     window = float(tolerance.at(seen))
     fitting = min(range(1, MAX_CHARGE + 1), key=lambda charge: abs(error(charge)))

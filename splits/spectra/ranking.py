@@ -21,13 +21,17 @@ class Ranking:
     ----------
     status, reason
         ``optimal`` if no order scores more than the first, which does not make it the true one;
-        ``feasible`` if that is not proven; ``unknown`` if time ran out before any was found.
+        ``feasible`` if that is not proven; ``unknown`` if time ran out before any was found;
+        ``infeasible`` if no peptide of a design has the precursor's mass.
     candidates, scores
         The orders in ProForma, and their scores.
     bound
         A proven limit on the score of any order.
     bonds
         The bonds of the first order, with the peaks credited to each.
+    probability
+        The estimated chance that the first order is right, residues of one mass counting as one.
+        It assumes that the peptide has the composition, or is in the design. 0 if there is none.
     pattern
         The first order with its guessed stretches in ProForma's ``(?...)``.
     warnings
@@ -47,6 +51,7 @@ class Ranking:
     bound: float | None = None
     bonds: tuple[Bond, ...] = ()
     pattern: str = ""
+    probability: float = 0.0
 
     @property
     def sequence(self) -> str:
@@ -68,7 +73,8 @@ class Ranking:
         """The spectrum with its explained peaks, under the best order and its bonds."""
         from splits.spectra.plot import plot_order
 
-        captions = [f"{self.pattern}, {self.charge}+", *self.warnings]
+        captions = [f"{self.pattern}, {self.charge}+, probability {self.probability:.2f}"]
+        captions += self.warnings
         return plot_order(self.sequence, self.spectrum, self.bonds, captions)
 
     def __str__(self) -> str:

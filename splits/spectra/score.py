@@ -1,144 +1,136 @@
 """How well a spectrum supports an order of residues.
 
-A peak that lies where a fragment of some bond should be earns
+A *reading* takes one peak for one type of ion. A peak that lies where an ion of some bond should be
+earns
 
-    strength of the peak x weight of the ion x closeness in m/z x ease of breaking the bond
+    softplus(sum of the reading's weighted terms) x ease of breaking the bond
 
-and counts once, for the bond where it earns most. Strength goes by a peak's rank, not its height,
-so it carries over between instruments. The constants are rounded from a fit to Casanovo's 128
-sample spectra; scores read roughly as log-odds.
+and counts once, for the bond where it earns most. The terms go by ranks and ratios, so they carry
+over between instruments. The weights are fitted so that scores are log-odds between orders.
 """
 
+import math
+from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from splits.spectra.composition import Composition
-from splits.spectra.masses import AMMONIA, CARBONYL, DALTON, PROTON, RESIDUES, WATER, formula_mass
-from splits.spectra.spectrum import Spectrum
-from splits.spectra.tolerance import Tolerance
+from splits.spectra.ions import Ion
+from splits.spectra.masses import DALTON, ISOTOPE_STEP, PROTON, WATER
+from splits.spectra.peaks import Peaks
+from splits.spectra.weights import Weights
 
-WEAKEST_PEAK = 3.0  # strength = WEAKEST_PEAK + PER_RANK * log(peaks / rank)
-PER_RANK = 2.0
-B_ION = 0.8  # a y ion weighs 1
-MINOR_ION = 0.35  # a ions, neutral losses and internal fragments
-MULTIPLY_CHARGED = 0.6
-EASE_STEP = 0.16
-BEFORE_PROLINE = 1.68
-MISSED_CLEAVAGE = 2.4  # the cost of a K or R that trypsin would have cut after
-
-# Closeness falls in steps: (share of the tolerance, share of the value).
-CLOSENESS = ((0.25, 1.0), (0.5, 0.9), (0.75, 0.7), (1.0, 0.4))
-MAX_PEAKS = 300
-MAX_COVER = 0.1  # the share of the m/z axis that peaks may cover, which bounds chance matches
-MAX_PROTONS = 4
-DALTONS_PER_CHARGE = 250  # a lighter fragment does not hold several protons
-
-
-class Ion(NamedTuple):
-    """A type of fragment. It weighs its residues, plus `shift`, plus its protons."""
-
-    series: str
-    loss: str
-    charge: int
-    shift: int
-    weight: float
-
-    @property
-    def main(self) -> bool:
-        """Whether this is a plain b or y ion, the only ones taken as evidence of a bond."""
-        return self.series in "by" and not self.loss
+# A peak's error is known in steps: it is within one of these shares of the tolerance.
+REACHES = (0.15, 0.35, 0.65, 1.0)
+DALTONS_PER_CHARGE = 200  # a lighter fragment does not hold several protons
+_NEARBY = 60  # m/z either way
+_ONE_RESIDUE, _TWO_RESIDUES = 165, 290  # daltons that such fragments seldom exceed
 
 
 @dataclass(frozen=True, eq=False)
-class Peaks:
-    """The peaks worth scoring. `index` points into the spectrum."""
+class Readings:
+    """Every peak as every ion. Arrays have a row for each ion and a column for each peak.
 
-    index: NDArray[np.intp]
-    mz: NDArray[np.float64]
-    window: NDArray[np.float64]
-    strength: NDArray[np.float64]
-
-
-def ions_of(composition: Composition, charge: int) -> list[Ion]:
-    """The fragments that collisions make of one bond, for a precursor of this charge."""
-    b, y = composition.n_terminus.mass, composition.c_terminus.mass + WATER
-    losses = {"-H2O": WATER, "-NH3": AMMONIA}
-    if any(_is_labile_phosphate(kind[0].code, kind[0].mass) for kind in composition.kinds):
-        losses["-H3PO4"] = formula_mass("H3PO4")
-    ions = [Ion("a", "", 1, b - CARBONYL, MINOR_ION)]
-    # The basic C-terminus can keep every proton; a b ion leaves it at least one.
-    for series, shift, weight, most in ("y", y, 1, charge), ("b", b, B_ION, charge - 1):
-        ions.append(Ion(series, "", 1, shift, weight))
-        for protons in range(2, min(most, MAX_PROTONS) + 1):
-            ions.append(Ion(series, "", protons, shift, weight * MULTIPLY_CHARGED))
-        ions += [Ion(series, name, 1, shift - lost, MINOR_ION) for name, lost in losses.items()]
-    return ions
-
-
-# The two residues around a bond, cut out together, with and without their last carbonyl.
-INTERNAL_IONS = (
-    Ion("internal", "", 1, 0, MINOR_ION),
-    Ion("internal", "-CO", 1, -CARBONYL, MINOR_ION**2),
-)
-
-
-def ease(left: str, right: str) -> float:
-    """How readily the bond between two amino acids breaks; 1 is average.
-
-    Bonds break most readily before proline, and more so after acidic or branched residues.
+    `mass` is what the fragment's residues weigh, and `radius` is the tolerance on that.
     """
-    if right == "P":
-        return BEFORE_PROLINE
-    return 1 + EASE_STEP * ((left in "DEIJLV") - (left in "GPS") + (right in "GS"))
+
+    ions: Sequence[Ion]
+    mass: NDArray[np.int64]
+    radius: NDArray[np.float64]
+    terms: dict[str, NDArray[np.float64]]
+
+    def values(self, weights: Weights) -> NDArray[np.float64]:
+        """What each reading earns at each of the `REACHES`, which are the first axis."""
+
+        def by_ion(term: str) -> NDArray[np.float64]:
+            return np.array([[weights.get(f"{ion.family}: {term}", 0)] for ion in self.ions])
+
+        total = np.array([[weights.get(f"ion: {ion.kind}", 0)] for ion in self.ions])
+        total = total + sum(by_ion(term) * values for term, values in self.terms.items())
+        total = total + by_ion("error") * np.array(REACHES)[:, None, None]
+        return np.asarray(np.logaddexp(0, total))
 
 
-def prior(left: str, right: str) -> float:
-    """The score of two neighbours whatever the spectrum. Any clear peak outweighs it."""
-    return -MISSED_CLEAVAGE if left in "KR" and right != "P" else 0
+def read_peaks(peaks: Peaks, ions: Sequence[Ion], residue_mass: int, charge: int) -> Readings:
+    """Describe each reading, for a peptide whose residues weigh `residue_mass` in all."""
+    protons, shift, offset, c_terminal = (
+        np.array([[getattr(ion, name)] for ion in ions])
+        for name in ("charge", "shift", "offset", "c_terminal")
+    )
+    mass = np.rint(peaks.mz * DALTON - PROTON).astype(np.int64) * protons - shift
+
+    def seen(plain: Ion) -> NDArray[np.bool_]:
+        """Whether the bond of each reading also shows as the ion `plain`."""
+        held = np.where(c_terminal == plain.c_terminal, mass, residue_mass - mass)
+        return peaks.height_at(((held + plain.shift) / plain.charge + PROTON) / DALTON) > 0
+
+    same_end, other_end = np.zeros((2, *mass.shape), bool)
+    for plain in (ion for ion in ions if ion.main):
+        found, alike = seen(plain), c_terminal == plain.c_terminal
+        same_end |= found & alike & ((protons != plain.charge) | (offset != 0))
+        other_end |= found & ~alike
+
+    near = abs(peaks.mz[:, None] - peaks.mz) < _NEARBY
+    step = ISOTOPE_STEP / DALTON
+    # Where the tolerance spans the step between isotopes, a peak would be taken for its own.
+    resolved = step / protons > peaks.window
+    is_a = np.array([[ion.series == "a"] for ion in ions])
+    share = np.clip(mass / residue_mass, 0, 1)
+    terms = {
+        "rank": np.log(30 / peaks.rank),
+        "height": np.log(10 * peaks.height) / 2,
+        "rank nearby": np.log(3 / (near & (peaks.height >= peaks.height[:, None])).sum(axis=1)),
+        "crowding": np.log(near.sum(axis=1) / 10),
+        "isotope follows": resolved & (peaks.height_at(peaks.mz + step / protons) > 0),
+        "is an isotope": resolved & (peaks.height_at(peaks.mz - step / protons) > peaks.height / 2),
+        "looks 2+": (step / 2 > peaks.window) & (peaks.height_at(peaks.mz + step / 2) > 0),
+        "loses water": peaks.height_at(peaks.mz - WATER / DALTON / protons) > 0,
+        "same end seen": same_end,
+        "other end seen": other_end,
+        "share of mass": 2 * share - 1,
+        "off centre": (2 * share - 1) ** 2,
+        "one residue": mass < _ONE_RESIDUE * DALTON,
+        "two residues": (mass >= _ONE_RESIDUE * DALTON) & (mass < _TWO_RESIDUES * DALTON),
+        "all but one": residue_mass - mass < _ONE_RESIDUE * DALTON,
+        "immonium": is_a & (mass < _ONE_RESIDUE * DALTON),
+        "a2": is_a & (mass >= _ONE_RESIDUE * DALTON) & (mass < _TWO_RESIDUES * DALTON),
+        "precursor 3+": np.array(charge > 2),
+        "share of mass at 3+": (2 * share - 1) * (charge > 2),
+        "all protons": protons == charge,
+    }
+    full = {
+        term: np.broadcast_to(values, mass.shape).astype(float) for term, values in terms.items()
+    }
+    return Readings(ions, mass, protons * DALTON * peaks.window, full)
 
 
-def pick_peaks(spectrum: Spectrum, tolerance: Tolerance, precursor: float, charge: int) -> Peaks:
-    """Keep the strongest peaks, without shoulders or what is left of the precursor."""
-    mz, window = spectrum.mz, tolerance.at(spectrum.mz)
-    usable = (spectrum.intensity > 0) & (mz < precursor * charge)
-    for lost in 0, WATER, AMMONIA:
-        usable &= abs(mz - precursor + lost / DALTON / charge) > window
-    shoulders = np.searchsorted(mz, np.column_stack([mz - window, mz + window]))
-    kept: list[int] = []
-    room = MAX_COVER * precursor * charge
-    for peak in np.argsort(-spectrum.intensity, kind="stable"):
-        if usable[peak]:
-            kept.append(peak)
-            usable[slice(*shoulders[peak])] = False
-            room -= 2 * window[peak]
-            if len(kept) == MAX_PEAKS or room < 0:
-                break
-    index = np.array(kept, np.intp)
-    fainter = -spectrum.intensity[index]
-    rank = (np.searchsorted(fainter, fainter) + 1 + np.searchsorted(fainter, fainter, "right")) / 2
-    strength = WEAKEST_PEAK + PER_RANK * np.log(len(index) / rank)
-    return Peaks(index, mz[index], window[index], strength)
+def ease_terms(left: str, right: str, held: bool) -> list[str]:
+    """The terms for how readily collisions break the bond between two amino acids.
+
+    If arginines hold every proton, the chain breaks mostly where an acid lends one.
+    """
+    terms = [f"ease: after {_plain(left)}", f"ease: before {_plain(right)}"]
+    if held and left in "DE":
+        terms.append(f"ease: after {left} with protons held")
+    return terms
 
 
-def residue_masses(peaks: Peaks, ion: Ion) -> NDArray[np.int64]:
-    """What the residues in each peak weigh, if it is this ion."""
-    return np.rint(peaks.mz * DALTON - PROTON).astype(np.int64) * ion.charge - ion.shift
+def ease(left: str, right: str, held: bool, weights: Weights) -> float:
+    return math.exp(sum(weights.get(term, 0) for term in ease_terms(left, right, held)))
 
 
-def plausible(peaks: Peaks, ion: Ion, composition: Composition) -> NDArray[np.bool_]:
-    """Which peaks could be this ion at all."""
-    if ion.charge > 1:
-        return peaks.mz > DALTONS_PER_CHARGE
-    if ion.series != "b" or composition.n_terminus.mass:
-        return np.ones(len(peaks.mz), bool)
-    # A b1 ion needs an acylated amine to form, so a peak at the mass of one residue is not one.
-    singles = np.array([kind[0].mass for kind in composition.kinds])
-    distance = abs(residue_masses(peaks, ion)[:, None] - singles).min(axis=1)
-    return np.asarray(distance > peaks.window * DALTON)
+def prior_terms(left: str | None, right: str) -> list[str]:
+    """The terms for two neighbours in a digest, whatever the spectrum. ``None`` is the start."""
+    if left is None:
+        return [f"prior: first {_plain(right)}"]
+    terms = ["prior: repeat"] if left == right else []
+    if left in "KR":
+        # Trypsin never cuts before proline, and less often before a charged residue.
+        terms.append("prior: missed cleavage")
+        terms += [f"prior: missed before {kind}" for kind in ("P", "DE", "KR") if right in kind]
+    return terms
 
 
-def _is_labile_phosphate(code: str, mass: int) -> bool:
-    return code in "ST" and abs(mass - RESIDUES[code] - formula_mass("HPO3")) < DALTON // 200
+def _plain(code: str) -> str:
+    return "L" if code in "IJ" else code

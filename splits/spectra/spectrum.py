@@ -3,12 +3,14 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 from numbers import Integral, Real
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from core.errors import InputError
 
+MAX_SPECTRA = 1_000_000
 MAX_PEAKS = 1_000_000
 MAX_MZ = 1_000_000
 MAX_CHARGE = 99
@@ -16,7 +18,7 @@ MAX_CHARGE = 99
 
 @dataclass(frozen=True, eq=False, init=False, repr=False)
 class Spectrum:
-    """Centroided fragment peaks, and what is known of their precursor.
+    """Fragment peaks, centroided or as a profile, and what is known of their precursor.
 
     Parameters
     ----------
@@ -27,7 +29,7 @@ class Spectrum:
     title
         A name for tables and charts.
     params
-        Anything else, such as the keys of an MGF block. `sequence` never looks at it.
+        Anything else, such as the keys of an MGF block. It never affects an order.
 
     Examples
     --------
@@ -72,6 +74,14 @@ class Spectrum:
 
     def __repr__(self) -> str:
         return f"<Spectrum {self.title!r}: {len(self.mz):,} peaks>"
+
+
+class Unreadable(NamedTuple):
+    """A part of a file that should have been a spectrum."""
+
+    title: str
+    params: dict[str, str]
+    reason: str
 
 
 def _is(kind: type, value: object) -> bool:

@@ -46,6 +46,7 @@ class Instance:
     factor: Integers
     most: Integers
 
+    loads: tuple[int, int]  # the least and the most that a whole run may weigh
     offers: Stretches
     prizes: int
     bid_type: np.dtype[Any]
@@ -86,6 +87,7 @@ def tabulate(
     rewards: Mapping[Transition, Reward],
     offers: Offers,
     weights: Mapping[Hashable, int],
+    loads: tuple[int, int] | None,
 ) -> Instance:
     """Validate a problem and number its states, letters and transitions."""
     for transition in machine.transitions:
@@ -96,7 +98,8 @@ def tabulate(
             raise InputError(f"census, letter {letter!r}: a best run needs an upper end")
         if not isinstance(weights[letter], int) or weights[letter] < 1:
             raise InputError(f"weights, letter {letter!r}: {weights[letter]!r} is not 1 or more")
-    if sum(weights[letter] * (wanted.high or 1) for letter, wanted in census.items()) > 2**60:
+    heaviest = sum(weights[letter] * (wanted.high or 1) for letter, wanted in census.items())
+    if heaviest > 2**60:
         raise InputError("weights: the census weighs more than 2^60 in all")
     letters = {letter: index for index, letter in enumerate(census)}
     states = {state: index for index, state in enumerate(machine.states)}
@@ -135,6 +138,7 @@ def tabulate(
         bids=bids,
         factor=_integers([reward.factor for reward in earned]),
         most=points + bids[..., 1].sum(axis=1),
+        loads=(0, heaviest) if loads is None else (loads[0], max(min(loads[1], heaviest), 0)),
         offers=stretches,
         prizes=1 + int(max(bids[..., 0].max(initial=-1), stretches.prizes.max(initial=-1))),
         bid_type=np.min_scalar_type(step),
@@ -156,7 +160,8 @@ def relax(instance: Instance, size: int, clock: Clock) -> ScoreBounds:
     offered = np.maximum.reduceat(np.append(offers.bids.sum(axis=1), 0), ends)[::2].astype(np.int32)
 
     to_come = np.full((len(instance.final), len(cells) + 1), IMPOSSIBLE, np.int32)
-    to_come[instance.final, np.searchsorted(cells, stride @ instance.low) : -1] = 0
+    whole = (cells >= stride @ instance.low) & (heaviest >= instance.loads[0])
+    to_come[np.ix_(instance.final, np.flatnonzero(whole))] = 0
     if not instance.transitions:
         return ScoreBounds(following, offered, to_come)
     # Transitions that write the same letter into the same state share their future.
@@ -182,37 +187,40 @@ def _cells(
 ) -> tuple[Integers, Integers, Integers, Integers]:
     """Each letter's rounded weight, the rounded loads, and the range of true loads in each."""
     weight, high = instance.weight, instance.high
-    if (exact := _loads(weight, weight, high, limit, clock)) is not None:
+    if (exact := _loads(weight, instance, limit, clock)) is not None:
         return weight, *exact
     # Loads cluster, so a unit much finer than total / limit often fits.
-    unit = max(int(weight @ high) // limit // 6, 1)
+    unit = max(instance.loads[1] // limit // 6, 1)
     while True:
         units = np.unique(np.linspace(unit, 1.5 * unit, 1024).astype(np.int64))[:, None]
         strides = np.maximum((weight + units // 2) // units, 1)
         stride = strides[np.argmin(abs(strides * units - weight) @ high)]
-        if (rounded := _loads(stride, weight, high, limit, clock)) is not None:
+        if (rounded := _loads(stride, instance, limit, clock)) is not None:
             return stride, *rounded
         unit *= 2
 
 
 def _loads(
-    stride: Integers, weight: Integers, high: Integers, limit: int, clock: Clock
+    stride: Integers, instance: Instance, limit: int, clock: Clock
 ) -> tuple[Integers, Integers, Integers] | None:
     """Every sum of strides, with its least and greatest true load; ``None`` if over `limit`."""
     cells, lightest, heaviest = np.zeros((3, 1), np.int64)
-    for step, mass, count in zip(stride, weight, high, strict=True):
+    for step, mass, count in zip(stride, instance.weight, instance.high, strict=True):
         copies = 1
         while count:  # Bundles of 1, 2, 4, ... copies make every count.
             clock.check()
             copies = min(copies, count)
-            sums = np.concatenate([cells, cells + copies * step])
+            fits = lightest + copies * mass <= instance.loads[1]
+            sums = np.concatenate([cells, cells[fits] + copies * step])
             order = np.argsort(sums, kind="stable")
             first = np.flatnonzero(np.diff(sums[order], prepend=-1))
             if len(first) > limit:
                 return None
             cells, added = sums[order[first]], copies * mass
-            lightest = np.minimum.reduceat(np.append(lightest, lightest + added)[order], first)
-            heaviest = np.maximum.reduceat(np.append(heaviest, heaviest + added)[order], first)
+            lightest = np.append(lightest, lightest[fits] + added)
+            heaviest = np.append(heaviest, heaviest[fits] + added)
+            lightest = np.minimum.reduceat(lightest[order], first)
+            heaviest = np.maximum.reduceat(heaviest[order], first)
             count, copies = count - copies, 2 * copies
     return cells, lightest, heaviest
 

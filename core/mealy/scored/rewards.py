@@ -47,6 +47,11 @@ class Offers:
         """The indices of the offers that are open at `load`."""
         return np.flatnonzero((self.low <= load) & (load <= self.high))
 
+    def plus(self, prize: int, bid: int, low: int, high: int) -> "Offers":
+        """These offers and one more."""
+        columns = self.prize, self.bid, self.low, self.high
+        return Offers(*map(np.append, columns, (prize, bid, low, high)))
+
     def stretches(self) -> Stretches:
         """The same offers, arranged for looking up many loads at once."""
         low, end = np.maximum(self.low, 0), np.maximum(self.high + 1, 0)

@@ -8,6 +8,7 @@ from hypothesis import strategies as st
 
 from core import InputError, MealyMachine, NoSolutionError, Transition
 from core.mealy.scored import search as best
+from core.mealy.scored.beam import Beam
 from core.mealy.scored.rewards import Offers, Reward
 from core.mealy.scored.search import best_runs
 
@@ -31,10 +32,11 @@ def problems(draw):
     weights = {letter: draw(st.integers(1, 40)) for letter in "abc"}
     spans = st.tuples(prizes, bids, st.integers(-5, 100), st.integers(0, 25))
     offers = [(p, bid, low, low + n) for p, bid, low, n in draw(st.lists(spans, max_size=8))]
-    return MealyMachine(rewards, known[0], final), census, rewards, offers, weights
+    loads = draw(st.none() | st.integers(0, 80).map(lambda low: (low, low + 30)))
+    return MealyMachine(rewards, known[0], final), census, rewards, offers, weights, loads
 
 
-def every_score(machine, census, rewards, offers, weights):
+def every_score(machine, census, rewards, offers, weights, loads):
     """Each run that meets the census, with its score."""
     scores = {}
 
@@ -52,7 +54,8 @@ def every_score(machine, census, rewards, offers, weights):
                 for prize, bid in [*bids, *open_now]:
                     paid[prize] = max(paid[prize], bid)
                 load += weights[move.writes]
-            scores[run] = paid.total() + sum(rewards[move].points for move in run)
+            if loads is None or loads[0] <= load <= loads[1]:
+                scores[run] = paid.total() + sum(rewards[move].points for move in run)
         for move in machine.transitions:
             if move.source == state:
                 extend((*run, move), move.target)
@@ -61,16 +64,16 @@ def every_score(machine, census, rewards, offers, weights):
     return scores
 
 
-def solve(machine, census, rewards, offers, weights, top):
+def solve(machine, census, rewards, offers, weights, loads, top):
     table = Offers(*np.array(offers, np.int64).reshape(-1, 4).T)
-    return best_runs(machine, census, rewards, offers=table, weights=weights, top=top)
+    return best_runs(machine, census, rewards, offers=table, weights=weights, loads=loads, top=top)
 
 
 @settings(max_examples=80)
 @given(problems(), st.integers(1, 5))
 def test_the_top_runs_are_those_of_brute_force(problem, top):
     scores = every_score(*problem)
-    with patch.object(best, "WIDTHS", (10**5,)):
+    with patch.object(best, "BEAMS", [Beam(10**5, False)]):
         result = solve(*problem, top)
     assert result.status == ("optimal" if scores else "infeasible")
     if scores:
@@ -80,10 +83,12 @@ def test_the_top_runs_are_those_of_brute_force(problem, top):
 
 
 @settings(max_examples=120)
-@given(problems(), st.sampled_from([1, 100, 10**6]), st.sampled_from([(1,), (1, 3)]))
-def test_a_starved_search_claims_only_what_is_true(problem, size, widths):
+@given(problems(), st.sampled_from([1, 100, 10**6]), st.sampled_from([(1,), (1, 3)]), st.booleans())
+def test_a_starved_search_claims_only_what_is_true(problem, size, widths, merging):
     scores = every_score(*problem)
-    with patch.multiple(best, WIDTHS=widths, RELAXATION_SIZE=size):
+    with patch.multiple(
+        best, BEAMS=[Beam(width, merging) for width in widths], RELAXATION_SIZE=size
+    ):
         result = solve(*problem, 1)
     if result.status.solved:
         assert result.objective <= max(scores.values()) <= result.bound
@@ -97,12 +102,19 @@ def test_a_prize_that_the_bound_counts_twice_needs_a_wider_beam():
     again, plain = Transition(1, None, "a", 3), Transition(2, None, "a", 3)
     rewards = {lure: Reward(0, ((0, 5),)), again: Reward(0, ((0, 5),)), honest: Reward(7)}
     machine = MealyMachine([lure, honest, again, plain], 0)
-    with patch.object(best, "WIDTHS", (1,)):
+    with patch.object(best, "BEAMS", [Beam(1, False)]):
         narrow = best_runs(machine, {"a": 2}, rewards)
     assert (narrow.status, narrow.objective, narrow.bound) == ("feasible", 5, 7)
-    with patch.object(best, "WIDTHS", (1, 2)):
+    with patch.object(best, "BEAMS", [Beam(1, False), Beam(2, False)]):
         wide = best_runs(machine, {"a": 2}, rewards)
     assert (wide.status, list(wide.solution[0].run)) == ("optimal", [honest, plain])
+
+
+def test_a_merging_beam_lists_the_runs_that_it_merged():
+    moves = {Transition(0, None, letter, 0): Reward(points) for points, letter in enumerate("abc")}
+    with patch.object(best, "BEAMS", [Beam(6, True)]):
+        result = best_runs(MealyMachine(moves, 0), dict.fromkeys("abc", 1), moves, top=6)
+    assert len({tuple(run) for _, run in result.solution}) == 6
 
 
 def test_no_time_gives_no_claim():

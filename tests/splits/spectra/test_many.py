@@ -5,8 +5,8 @@ import pandas as pd
 import pytest
 
 from core import InputError
+from splits.spectra.files import read_mgf
 from splits.spectra.many import sequence_all
-from splits.spectra.mgf import read_mgf
 from tests.splits.spectra.peptides import SAMPLE, TABLE
 
 

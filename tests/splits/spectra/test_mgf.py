@@ -1,4 +1,3 @@
-import gzip
 import io
 from contextlib import suppress
 
@@ -8,7 +7,7 @@ from hypothesis import strategies as st
 
 from core import InputError
 from splits.spectra import mgf
-from splits.spectra.mgf import read_mgf, scan_mgf
+from splits.spectra.files import read_mgf, scan_spectra
 
 CLEAN = """BEGIN IONS
 TITLE=Müller 007; scan=3 #1
@@ -105,7 +104,7 @@ def test_a_fault_names_its_line_and_spares_other_spectra(old, new, message):
     content = (CLEAN.replace(old, new) + CLEAN).encode()
     with pytest.raises(InputError, match=message):
         read_mgf(content)
-    bad, good = scan_mgf(content)
+    bad, good = scan_spectra(content)
     assert (type(bad).__name__, bad.title, list(good.mz)) == ("Unreadable", READ[0], READ[3])
 
 
@@ -114,9 +113,9 @@ def test_twenty_faults_are_reported_together():
         read(CLEAN.replace("451.25", "x") * 25)
 
 
-@pytest.mark.parametrize("content", [b"", b"mz,intensity\n1,2\n", gzip.compress(CLEAN.encode())])
+@pytest.mark.parametrize("content", [b"", b"mz,intensity\n1,2\n"])
 def test_other_files_are_refused(content):
-    with pytest.raises(InputError, match=r"not an MGF file|gzip"):
+    with pytest.raises(InputError, match="not an MGF file"):
         read_mgf(content)
 
 

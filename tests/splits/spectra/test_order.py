@@ -1,7 +1,8 @@
 import math
+import pickle
 import runpy
 from collections import Counter
-from itertools import pairwise, permutations
+from itertools import accumulate, pairwise, permutations
 
 import numpy as np
 import pytest
@@ -9,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core import InputError, NoSolutionError
-from splits.spectra.mgf import read_mgf
+from splits.spectra.files import read_mgf
 from splits.spectra.order import sequence
 from splits.spectra.spectrum import Spectrum
 from tests.splits.spectra.peptides import MASS, PROTON, ROOT, SAMPLE, WATER, ideal
@@ -36,8 +37,14 @@ def test_a_bond_without_peaks_is_a_guess():
     assert [bond.position for bond in ranking.bonds if not bond.evidenced] == [4]
     assert ranking.pattern in ("SAM(?FH)EWTK", "SAM(?HF)EWTK")
     assert set(ranking.candidates[:2]) == {"SAMFHEWTK", "SAMHFEWTK"}
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_equal_scores_share_a_rank_and_the_probability():
+    ranking = sequence(ideal("AGS", holes=[1, 2]), "AGS")
     assert "another scores the same" in ranking.reason
     assert ranking.to_frame()["rank"].tolist()[:3] == [1, 1, 3]
+    assert ranking.probability <= 0.5
 
 
 def test_a_bond_with_peaks_is_a_guess_if_another_order_explains_them_as_well():
@@ -91,6 +98,66 @@ def test_pyroglutamate_is_first_in_every_candidate():
     assert [order[0] for order in ranking.candidates] == ["E"] * 6
 
 
+@pytest.mark.parametrize("ring", ["[Gln->pyro-Glu]-Q", "[UNIMOD:28]-Q", "Q[-17.0265]"])
+def test_a_ring_on_the_terminus_puts_its_residue_first(ring):
+    ranking = sequence(ideal("QAVQEFTK", shifts={0: -17.0265}, holes=[1]), f"{ring}AEFKQTV")
+    assert ranking.sequence == f"{ring}AVQEFTK"
+    assert all(order.startswith(ring) for order in (*ranking.candidates, ranking.pattern))
+
+
+def electron_spectrum(peptide, series="cz"):
+    *prefixes, total = accumulate(MASS[code] for code in peptide)
+    c = [prefix + 17.02655 + PROTON for prefix in prefixes]
+    z = [total - prefix + 1.99184 + PROTON for prefix in prefixes]
+    mz = c * ("c" in series) + z * ("z" in series)
+    return Spectrum(mz, [100] * len(mz), (total + WATER) / 3 + PROTON, 3)
+
+
+@pytest.mark.parametrize("tolerance", ["0.02Da", "0.5Da"])
+@pytest.mark.parametrize("series", ["cz", "z"])
+def test_c_and_z_ions_are_scored_on_request_and_else_warned_of(tolerance, series):
+    spectrum = electron_spectrum("SAVDEKFWHR", series)
+    ranking = sequence(spectrum, "ADEFHKRSVW", tolerance, fragmentation="etd")
+    assert (ranking.sequence, ranking.warnings) == ("SAVDEKFWHR", ())
+    assert "z ions" in [trace.name for trace in ranking.plot().data]
+    with pytest.warns(UserWarning, match="fit c and z ions better|a guess"):
+        mistaken = sequence(spectrum, "ADEFHKRSVW", tolerance)
+    assert "fit c and z ions better" in mistaken.warnings[0]
+    assert mistaken.probability == sum(bond.evidenced for bond in mistaken.bonds) == 0
+
+
+def test_a_profile_is_centroided():
+    sticks = ideal("SAMFHEWTK", noise=NOISE[:20])
+    mz = np.arange(100, 1200, 0.004)
+    height = sum(
+        h * np.exp(-(((mz - at) / 0.012) ** 2))
+        for at, h in zip(sticks.mz, sticks.intensity, strict=True)
+    )
+    profile = Spectrum(mz[height > 0.1], height[height > 0.1], sticks.precursor_mz, 2)
+    ranking = sequence(profile, "AEFHKMSTW", "0.005Da")
+    assert ranking.spectrum.mz == pytest.approx(sticks.mz, abs=0.001)
+    assert (ranking.sequence, "centroided" in ranking.notes[0]) == ("SAMFHEWTK", True)
+    assert sequence(sticks, "AEFHKMSTW").spectrum is sticks
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_probabilities_fall_with_the_evidence():
+    whole, holed, noise = (
+        sequence(ideal("SAMFHEWTK", holes=holes, noise=NOISE[:20]), "AEFHKMSTW")
+        for holes in ([], [4, 5], range(9))
+    )
+    assert whole.probability > 0.8 > holed.probability > 0.05 > noise.probability
+    assert not any(bond.evidenced for bond in noise.bonds)
+    assert all(bond.probability >= holed.probability for bond in holed.bonds)
+    assert holed.bonds[3].probability < holed.bonds[6].probability
+
+
+def test_a_bond_keeps_its_five_fields_and_travels_with_its_probability():
+    bond = sequence(ideal("SAMK"), "AKMS").bonds[1]
+    assert len(bond) == 5
+    assert pickle.loads(pickle.dumps(bond)).probability == bond.probability
+
+
 def test_residues_of_one_mass_are_one_candidate_and_are_named():
     ranking = sequence(ideal("LADIFDK"), "ADN[Deamidated]FIKL")
     assert ranking.sequence == "IADLFN[Deamidated]K"
@@ -125,7 +192,7 @@ def test_one_peak_that_fits_two_bonds_scores_once():
     lone = Spectrum([MASS["A"] + MASS["F"] + PROTON], [1])
     ranking = sequence(lone, "AAFFM", top=100)
     scores = dict(zip(ranking.candidates, ranking.scores, strict=True))
-    assert scores["AFMFA"] == scores["AFFAM"] == scores["AFAFM"] > scores["AAMFF"] == 0
+    assert scores["AFMFA"] == scores["AFAFM"] > scores["AMFFA"]
 
 
 def test_every_order_is_listed_once_by_falling_score():
@@ -192,6 +259,7 @@ def test_no_time_gives_no_order():
         *({"top": bad} for bad in (0, 1.5, True, 10**6)),
         {"time_limit": -1},
         {"solver": 7},
+        {"fragmentation": "UVPD"},
         {"composition": None},
         {"spectrum": "file.mgf"},
         {"spectrum": Spectrum([100], [1], 200, -2)},

@@ -1,0 +1,1 @@
+"""Fits the model behind `splits.sequence` and `splits.decode`, and measures it."""
