@@ -1,5 +1,6 @@
 """Reads the MS/MS spectra of an mzML file through Pyteomics, with nothing downloaded."""
 
+import base64
 import gzip
 import io
 import re
@@ -71,7 +72,13 @@ def _array(record: dict[str, Any], name: str) -> Any:
         raise InputError(f"it has {length:,} peaks; the limit is {MAX_PEAKS:,}")
     if packing := next((key for key in record if "Numpress" in key), None):
         raise InputError(f"{packing} is not supported; convert the file without it")
-    values = record[name].decode() if name in record and record[name].data else []
+    values = []
+    if (array := record.get(name)) and array.data:
+        if "zlib" in (array.compression or ""):  # A few bytes could unpack to gigabytes.
+            unpacked = zlib.decompressobj().decompress(base64.b64decode(array.data), 8 * length + 1)
+            if len(unpacked) > 8 * length:
+                raise InputError(f"its {name} has more than the {length:,} values stated")
+        values = array.decode()
     if len(values) != length:
         raise InputError(f"its {name} has {len(values):,} values, not the {length:,} stated")
     return values

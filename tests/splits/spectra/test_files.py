@@ -75,6 +75,7 @@ def test_msp_peaks_may_share_a_line():
         (MSP.replace("=102.571", "=102,571"), "precursor"),
         (MZML[:-200], "cut short"),
         (MZML.replace('Length="2"', 'Length="3"'), 'spectrum "GK/2": its m/z array has 2 values'),
+        (MZML.replace('Length="2"', 'Length="1"'), "more than the 1 values"),
         (MZML.replace(scan("GK/2", 2), ""), "no MS/MS spectra"),
         (MZML.replace("\n", "<!DOCTYPE mzML>"), "DOCTYPE"),
         (MZML.replace("zlib compression", "MS-Numpress linear prediction compression"), "Numpress"),
