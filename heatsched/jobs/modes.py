@@ -26,15 +26,17 @@ def mode_cells(table: Table, header: object, roles: Mapping[str, int]) -> Parsed
         raise InputError(
             f"modes: {quote(header)} names the jobs, so it cannot name their modes too"
         )
+    for row in np.flatnonzero(unparsed(table, roles["job"]).then(filled).bad_rows())[:1].tolist():
+        raise InputError(
+            f"{table.place(row, roles['job'])}: the cell is blank, so this mode is no job's"
+        )
     return unparsed(table, column).then(filled)
 
 
 def with_modes(jobs: Jobs, table: Table, rows: Rows, mode: Parsed[object]) -> Jobs:
     """Group the rows by name, and require that they differ only in how the job is run."""
     assert mode.position is not None
-    names = pd.factorize(jobs.names)[0]
-    nameless = np.flatnonzero(names < 0)
-    names[nameless] = len(names) + nameless
+    names = _codes(distinct(pd.Series(jobs.names)).map(lambda name: cell_text(name).strip()))
     _, firsts, numbers = np.unique(names, return_index=True, return_inverse=True)
     labels = distinct(carried(table, mode.position, rows))
 

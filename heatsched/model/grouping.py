@@ -2,14 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from fractions import Fraction
 from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 
+from core.errors import InputError
 from core.ilp import Indices, Integers, integers, magnitude
-from core.tables import Column, cell_text
+from core.tables import Column, cell_text, quote
 from heatsched.jobs.data import Jobs, Modes
 from heatsched.model.problem import Kind
 
@@ -68,11 +70,20 @@ def by_modes(
     return kinds, np.array(ordered, np.intp), tuple(choices)
 
 
-def preferring_no_time(modes: Modes, counts: Integers, takes_time: Integers) -> Integers:
+def preferring_no_time(
+    jobs: Jobs, counts: Integers, takes_time: Integers, ambient: Fraction
+) -> Integers:
     """The counts, where a job with a mode that takes no time has only the first such."""
+    assert jobs.modes
     timeless = np.flatnonzero(~takes_time)
-    jobs, firsts = np.unique(modes.jobs[timeless], return_index=True)
-    is_kept = ~np.isin(modes.jobs, jobs)
+    numbers, firsts = np.unique(jobs.modes.jobs[timeless], return_index=True)
+    is_kept = ~np.isin(jobs.modes.jobs, numbers)
+    for row in np.flatnonzero(~is_kept & takes_time).tolist():
+        if jobs.heat[row] < ambient:  # Either could be the better one.
+            raise InputError(
+                f"jobs: job {quote(jobs.names[row])} has a mode that takes no time and one that is "
+                "cooler than idle, which cannot be compared. Give the first a duration"
+            )
     is_kept[timeless[firsts]] = True
     return np.where(is_kept, counts, 0)
 

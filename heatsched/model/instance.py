@@ -72,7 +72,7 @@ class Instance:
         takes_time = grouping.spread(fields[1].map(bool)) > 0
         counts = grouping.counts_of(jobs)
         if jobs.modes:
-            counts = grouping.preferring_no_time(jobs.modes, counts, takes_time)
+            counts = grouping.preferring_no_time(jobs, counts, takes_time, ambient)
         instants, missed = {}, []
         for row in np.flatnonzero((counts > 0) & ~takes_time).tolist():
             if fields[2][row] <= min(fields[3][row], settings.deadline if weighted else NEVER):

@@ -66,6 +66,7 @@ class Solver:
         portfolio.run(found)
         deadline = self.instance.settings.deadline
         if found.best is None or found.bound <= deadline < found.cutoff:
+            # No gap is close enough while the deadline is missed.
             found.wanted_gap, found.effort = None, _EFFORT_FOR_A_PLAN
             portfolio.run(found)
         outcome = self._outcome(

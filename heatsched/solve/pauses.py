@@ -39,15 +39,16 @@ def _solve_within(solve: Callable[[Incumbent], object], incumbent: Incumbent, mo
     if problem.preemptive:  # The potential ignores these limits, so it has no more to give.
         stricter.tried |= incumbent.tried & {POTENTIAL}
     solve(stricter)
-    if stricter.best:
-        lanes = stricter.best.lanes if problem.preemptive else _in_slots(stricter.best)
-        incumbent.offer(lanes or [])
+    if stricter.best and (lanes := stricter.best.lanes if most else _in_slots(stricter.best)):
+        incumbent.offer(lanes)
 
 
 def with_fewer_pauses(solve: Callable[[Incumbent], object], found: Incumbent) -> Timetable | None:
     """The jobs of the best plan in no more time, with as few pauses as can be found."""
     if found.best is None or not count_pauses(found.problem, found.best):
         return found.best
+    if found.may_drop and found.finished:  # Other jobs of the same weight may need no pause.
+        _solve_within(solve, found, 0)
     problem = found.problem.with_copies(found.problem.jobs_in(found.best.pieces))
     makespan = found.best.makespan
     tidy = found.related(problem, "fewer pauses", best=found.best, cutoff=makespan, enough=makespan)
@@ -59,10 +60,12 @@ def with_fewer_pauses(solve: Callable[[Incumbent], object], found: Incumbent) ->
                 _solve_within(solve, tidy, most)
         if problem.size <= _MOST_PIECES_JOINED and count_pauses(problem, tidy.best):
             rejoined = Timetable([joined(problem, lane, tidy.clock) for lane in tidy.best.lanes])
-            tidy.offer(rejoined.lanes if moves_cleanly(problem, rejoined) else [])
+            if moves_cleanly(problem, rejoined):
+                tidy.offer(rejoined.lanes)
         if problem.size <= _MOST_PIECES_SEARCHED:
             search = found.related(problem, "fewest pauses", cutoff=tidy.cutoff + 1)
-            tidy.offer(fewest_pauses(search, count_pauses(problem, tidy.best)) or [])
+            if fewest := fewest_pauses(search, count_pauses(problem, tidy.best)):
+                tidy.offer(fewest)
     return tidy.best
 
 

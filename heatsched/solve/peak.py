@@ -20,6 +20,7 @@ from heatsched.solve.modes import bound_by_balance
 #: A peak is proven lowest once no plan stays below it by this share of the heats' last digit.
 _RESOLUTION = Fraction(1, 2**64)
 _QUICK_PROBES, _FULL_PROBES, _FULL_PROBES_WHEN_SMALL = 14, 7, 130
+_MOST_UNDECIDED = 7  # Full probes in a round that neither find a plan nor rule it out.
 _SMALL = 24  # In pieces.
 _MOST_QUICK_STEPS = 3_000_000
 
@@ -46,15 +47,16 @@ class PeakSearch:
         for effort, probes in self._rounds(first.problem):
             if settings.gap is not None and peak - bound <= settings.gap * (peak - zero):
                 break
-            low, tested = max(bound, floor), None
+            low, tested, undecided = max(bound, floor), None, 0
             for probe in range(probes):
-                if peak - resolution < low or self.clock.expired:
+                if peak - resolution < low or self.clock.expired or undecided == _MOST_UNDECIDED:
                     break
                 is_turn = probe % 2 == 1 if is_small else probe + 1 == probes
                 is_proof = bool(effort) and peak != tested and is_turn
                 limit = peak - resolution if is_proof else self._simple_between(low, peak)
                 tested = peak if is_proof else tested
                 found = self._probe(limit, effort, share=1 / min(3, probes - probe))
+                undecided += bool(effort) and not found.finished
                 if found.best is not None:
                     best, peak = found.best, peak_of(self.instance, found.best)
                 elif found.proven:

@@ -88,8 +88,11 @@ def _heat_obstacle(instance: Instance, problem: Problem, limit: Fraction) -> str
         sentences.append("Such a job fits only as a machine's very first, and there are too many.")
     sentences.append(f"{_lowest_limit(instance, problem, culprits)} {them}.")
 
-    paused = replace(problem, preemptive=True, min_run=1)
-    if curable := [kind for kind in culprits if paused.thresholds[kind] > 0]:
+    paused = replace(instance.problem(limit)[0], preemptive=True, min_run=1)
+    helped = {
+        k for modes in paused.demands if max(paused.thresholds[k] for k in modes) > 0 for k in modes
+    }
+    if curable := [kind for kind in culprits if kind in helped]:
         who = them if curable == culprits else name_jobs(instance, instance.rows_of_kinds(curable))
         if not problem.preemptive:
             sentences.append(

@@ -295,6 +295,12 @@ def test_a_mode_of_no_time_is_taken_and_a_job_with_no_mode_that_fits_is_named():
         (CAPS.assign(weight=[1, 1, 1, 3]), {}, "has the weight 3"),
         (CAPS.assign(cap=1), {}, "has the mode 1 twice"),
         (CAPS.assign(cap=[1, 2, None, 2]), {}, 'row 2, column "cap": the cell is blank'),
+        (CAPS.assign(job=["a", None, "b", "b"]), {}, 'row 1, column "job": the cell is blank'),
+        (
+            CAPS.assign(duration=[0, 1, 1, 1], heat=4),
+            {"ambient": 5},
+            "no time and one that is cooler",
+        ),
         (CAPS.drop(columns="job"), {}, 'modes need a column "job"'),
         (CAPS, {"modes": "clock"}, 'modes: jobs has no column "clock"'),
         (CAPS, {"max_open": 0}, "max_open: 0 is less than 1"),
@@ -329,3 +335,20 @@ def test_many_copies_of_long_jobs_keep_a_min_run():
 def test_a_wide_gap_does_not_end_the_search_before_the_deadline_is_met():
     assert heatsched.schedule(MANY_HEATS, 10, gap=0.5).makespan > 8100
     assert heatsched.schedule(MANY_HEATS, 10, gap=0.5, deadline=8100).makespan <= 8100
+
+
+def test_names_that_read_the_same_are_one_job():
+    assert (
+        len(heatsched.schedule(CAPS.assign(job=[1, "1", "a", "a "]), 10, modes="cap").by_job()) == 2
+    )
+
+
+def test_pauses_are_advised_if_they_would_let_any_mode_run():
+    jobs = CAPS[:2].assign(heat=[22, 15], duration=[1, 5])
+    assert "preemptive=True" in heatsched.schedule(jobs, 10, modes="cap").reason
+
+
+def test_throughput_prefers_jobs_that_need_no_pause():
+    jobs = pd.DataFrame({"heat": [12, 3], "duration": 5, "count": 20})
+    plan = heatsched.schedule(jobs, 10, objective="throughput", deadline=100, preemptive=True)
+    assert (plan.objective, plan.pauses) == (20, 0)
