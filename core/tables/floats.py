@@ -98,7 +98,8 @@ def _without_numbers(table: Table, column: int) -> tuple[Table, Series]:
         return table, factors
     if _matching(texts[:_WITNESSES], _LABEL).any():
         texts = apply("replace_substring_regex", texts, _LABEL, "")
-    sample = apply("filter", texts, _matching(texts, r"^-?\d"))[:_WITNESSES].to_pylist()
+    top = texts[: 20 * _WITNESSES]
+    sample = _only(top, _matching(top, r"^-?\d"))[:_WITNESSES].to_pylist()
     shape = re.fullmatch(rf"{_NUMBER}( ?[^\d\s.,:]*)", sample[0]) if sample else None
     marks = {mark for mark in ".," if _holds(texts, mark)}
     given = table.options.decimal
@@ -106,7 +107,7 @@ def _without_numbers(table: Table, column: int) -> tuple[Table, Series]:
     if shape and len(marks) < 2 and marks <= shown:
         unit = shape[1]
         plain = _matching(texts, f"^{_NUMBER}$" if not unit else rf"^{_NUMBER}\Q{unit}\E$")
-        digits = apply("filter", texts, plain)
+        digits = _only(texts, plain)
         factors[plain] = _floats(
             apply("utf8_slice_codeunits", digits, 0, -len(unit)) if unit else digits
         )
@@ -118,14 +119,14 @@ def _without_numbers(table: Table, column: int) -> tuple[Table, Series]:
 def _without_minutes(texts: Any) -> tuple[Any, Series]:
     """The cells with each clock set back to the full hour, and by how many seconds."""
     is_clock = _matching(texts, _CLOCK)
-    parts = apply("split_pattern", apply("filter", texts, is_clock), ":", max_splits=2)
+    parts = apply("split_pattern", _only(texts, is_clock), ":", max_splits=2)
     hours, minutes, tails = (apply("list_element", parts, at) for at in range(3))
     coded = apply("dictionary_encode", tails)
     tails = apply("take", apply("extract_regex", coded.dictionary, _SECONDS), coded.indices)
     seconds = np.zeros(len(texts))
     seconds[is_clock] = 60 * _floats(minutes) + _floats(tails.field("second"))
     full = apply("binary_join_element_wise", hours, tails.field("rest"), ":00:00")
-    return apply("replace_with_mask", texts, is_clock, full), seconds
+    return full if is_clock.all() else apply("replace_with_mask", texts, is_clock, full), seconds
 
 
 def _texts(series: "pd.Series[Any]") -> Any:
@@ -139,6 +140,10 @@ def _texts(series: "pd.Series[Any]") -> Any:
 
 def _matching(texts: Any, pattern: str) -> NDArray[np.bool_]:
     return np.asarray(apply("match_substring_regex", texts, pattern), bool)
+
+
+def _only(texts: Any, mask: NDArray[np.bool_]) -> Any:
+    return texts if mask.all() else apply("filter", texts, mask)
 
 
 def _floats(texts: Any) -> Series:

@@ -21,16 +21,12 @@ def read_parquet(content: bytes, name: str) -> pd.DataFrame:
     """The table with rows numbered from 1. A stored index is a column if it has a name or times."""
     try:
         about = parquet.read_metadata(pa.BufferReader(content))
-        limits.check_size(name, about.num_rows, about.num_columns)
-        groups = [about.row_group(at) for at in range(about.num_row_groups)]
-        chunks = [group.column(at) for group in groups for at in range(group.num_columns)]
-        _check_unpacked(sum(c.total_uncompressed_size + 8 * c.num_values for c in chunks), name)
         leaves = [about.schema.column(at) for at in range(about.num_columns)]
-        _check_unpacked(about.num_rows * sum(max(leaf.length, 0) for leaf in leaves), name)
         # Text stays in its dictionary until it is known how long it is when written out.
         file = parquet.ParquetFile(
             pa.BufferReader(content), read_dictionary=[leaf.path for leaf in leaves]
         )
+        _check_declared(file, leaves, name)
         table = file.read(use_threads=False)
         table.validate(full=True)
         _check_unpacked(sum(_written_out(c) for column in table for c in column.chunks), name)
@@ -63,6 +59,20 @@ def write_parquet(frames: Iterable[pd.DataFrame], file: IO[bytes], name: str) ->
             writer.close()
 
 
+def _check_declared(file: Any, leaves: list[Any], name: str) -> None:
+    groups = [file.metadata.row_group(at) for at in range(file.num_row_groups)]
+    rows = sum(abs(group.num_rows) for group in groups)
+    limits.check_size(name, rows, len(leaves))
+    _check_unpacked(sum(abs(group.total_byte_size) for group in groups), name)
+    _check_unpacked(rows * sum(max(leaf.length, 0) for leaf in leaves), name)
+    if lists := [at for at, leaf in enumerate(leaves) if leaf.max_repetition_level]:
+        # Asking about a damaged column aborts the process, while scanning it raises an error.
+        file.scan_contents()
+        _check_unpacked(
+            8 * sum(group.column(at).num_values for group in groups for at in lists), name
+        )
+
+
 def _check_unpacked(size: int, name: str) -> None:
     if size > limits.UNPACKED_BYTES:
         raise InputError(
@@ -85,6 +95,9 @@ def _series(column: Any) -> "pd.Series[Any]":
         column = column.cast(column.type.value_type)
     if pa.types.is_nested(column.type):
         return pd.Series([cell_text(cell) for cell in column.to_pylist()], dtype=object)
+    if pa.types.is_timestamp(column.type):
+        # This raises for a year that pandas would take in, and later fail to print.
+        apply("min_max", column).as_py()
     series: pd.Series[Any] = column.to_pandas(integer_object_nulls=True, use_threads=False)
     return series
 

@@ -15,7 +15,7 @@ from scipy.optimize import minimize_scalar
 
 from core.tables.floats import Series
 from heatsched.calibration.log import Log
-from heatsched.calibration.response import Model, fading, felt, follow, rms
+from heatsched.calibration.response import Model, fading, felt, follow_at, rms
 
 #: More readings than this add time and no accuracy. Errors and margins still count them all.
 _MOST_READINGS = 10_000
@@ -55,10 +55,8 @@ class Fitter:
         inputs = np.array([log.power - idle_power, *warmth]).T
         low, high = time_constant_range(log.duration, len(log.times))
         knots = np.linspace(low, high, math.ceil((high - low) / _SPACING) + 1)
-        lifted = inputs + 1  # Decay toward 0 would end in subnormal numbers, which are slow.
-        self.slow = CubicSpline(
-            knots, [follow(log, lifted, math.exp(knot))[self.rows] - 1 for knot in knots]
-        )
+        slow = [list(follow_at(log, column, self.rows, np.exp(knots))) for column in inputs.T]
+        self.slow = CubicSpline(knots, np.stack(slow, axis=-1))
         self.grid = np.linspace(low, high, 2 * len(knots))
         self.quick = {late: felt(log, inputs, late)[self.rows] for late in (False, True)}
         firsts = log.first_rows[self.rows]

@@ -83,6 +83,8 @@ def _read(
 
 
 def _require_readings(table: Table, times: Series) -> None:
+    if len(np.unique(times[:1000])) >= FEWEST_READINGS:  # No need to sort a long log.
+        return
     if (count := len(np.unique(times))) < FEWEST_READINGS:
         raise InputError(
             f"{table.name}: a fit needs readings at {FEWEST_READINGS} or more different times, "

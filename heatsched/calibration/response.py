@@ -4,9 +4,11 @@ The simulation runs freely: after the first reading of a session it never looks 
 Predicting one reading ahead would look far better, and say nothing about a plan.
 """
 
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg.lapack import dtbtrs
 
 from core.tables.floats import Series
@@ -30,18 +32,39 @@ class Model(NamedTuple):
 def follow(log: Log, targets: Series, time_constant: float) -> Series:
     """A value that moves toward each target until the next row, and begins each session settled.
 
-    The steps may be uneven, so the recurrence is solved as a bidiagonal system. `targets` may have
-    a column for each of several values.
+    It trails the target by the sum of all the target's changes, each faded by its age.
     """
-    moved = np.expm1(log.steps * (-1 / time_constant))  # Minus the share of the way that is gone.
-    band = np.zeros((2, len(targets)), order="F")  # Its first row, the diagonal, is not read.
-    np.subtract(-1, moved, out=band[1, :-1])
-    band[1, log.starts[1:] - 1] = 0
-    pushes = np.empty(targets.shape, order="F")
-    np.multiply(targets[:-1].T, -moved, out=pushes[1:].T)
-    pushes[log.starts] = targets[log.starts]
-    followed: Series = dtbtrs(band, pushes, uplo="L", diag="U", overwrite_b=True)[0]
-    return followed
+    changes = np.diff(targets, prepend=0)
+    return targets - _faded_sums(changes, fading(log.steps, time_constant), log.starts)
+
+
+def follow_at(
+    log: Log, targets: Series, rows: NDArray[np.intp], time_constants: Series
+) -> Iterator[Series]:
+    """`follow` in a few `rows` only, for each time constant. It sums the changes between them."""
+    stops = np.union1d(rows, log.starts)
+    tops = np.append(0, stops[:-1] + 1)
+    changes = np.diff(targets[: stops[-1] + 1], prepend=0)
+    ages = np.repeat(log.times[stops], stops - tops + 1) - log.times[: stops[-1] + 1]
+    steps, starts = np.diff(log.times[stops]), np.searchsorted(stops, log.starts)
+    for time_constant in time_constants:
+        between = np.add.reduceat(changes * fading(ages, time_constant), tops)
+        trailing = _faded_sums(between, fading(steps, time_constant), starts)
+        yield targets[rows] - trailing[np.searchsorted(stops, rows)]
+
+
+def _faded_sums(changes: Series, kept: Series, starts: NDArray[np.intp]) -> Series:
+    """``sums[i + 1] = kept[i] * sums[i] + changes[i + 1]``, from 0 at each of the `starts`.
+
+    The steps may be uneven, so this is no filter. It is solved as a bidiagonal system.
+    """
+    band = np.zeros((2, len(changes)), order="F")  # Its first row, the diagonal, is not read.
+    band[1, :-1] = -kept
+    band[1, starts[1:] - 1] = 0
+    pushes = changes + 1e-200  # Decay toward 0 would end in subnormal numbers, which are slow.
+    pushes[starts] = 0
+    sums: Series = dtbtrs(band, pushes, uplo="L", diag="U", overwrite_b=True)[0]
+    return sums
 
 
 def felt(log: Log, values: Series, lagging: bool) -> Series:
@@ -76,8 +99,9 @@ def simulate(model: Model, log: Log, lagging: bool) -> Series:
 
 
 def fading(elapsed: Series, time_constant: float) -> Series:
-    """The share of a head start that is left. The floor spares the time that underflow takes."""
-    return np.exp(np.maximum(elapsed * (-1 / time_constant), -50))
+    """The share of a difference that is left. The floor spares the time that underflow takes."""
+    exponents = elapsed * (-1 / time_constant)
+    return np.exp(np.maximum(exponents, -50, out=exponents), out=exponents)
 
 
 def misses(log: Log, curve: Series) -> Series:

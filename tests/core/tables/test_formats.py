@@ -118,6 +118,16 @@ def test_options_stay_hashable():
     assert len({ReadOptions(where={"a": 1}), ReadOptions(where={"a": 1}), ReadOptions()}) == 2
 
 
+def test_a_damaged_parquet_footer_never_ends_the_process():
+    content = parquet(pd.DataFrame({"value": [1, 2], "tags": [[1], [2, 3]]}))
+    # Where the schema says that a column is optional, say that it is required.
+    places = [at for at in range(len(content)) if content.startswith(b"%\x02\x18", at)]
+    assert places
+    for at in places:
+        with pytest.raises(InputError, match="damaged"):
+            table(content[: at + 1] + b"\0" + content[at + 2 :])
+
+
 def test_parquet_is_written_without_loss(tmp_path):
     stamps = pd.to_datetime(["2026-03-14 09:00+01:00", None])
     frame = pd.DataFrame({"name": ["=1", None], "value": [10**30, Fraction(1, 3)], "at": stamps})
