@@ -6,12 +6,11 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-import splits
 from core.tables import cell_text
 from dashboards import files
 from dashboards.files import File
-from dashboards.tasks.chains import Chains, Order, Play, Reconstruct
-from dashboards.widgets import layout, messages, results, solving, uploads
+from dashboards.tasks.chains import Chains, Play, Reconstruct
+from dashboards.widgets import layout, messages, results, solving, spectrum, uploads
 from dashboards.widgets.state import kept, remembered, text
 from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Argument
 
@@ -20,7 +19,7 @@ _UNITS_SPELLED = 200
 
 def page() -> None:
     inputs, outputs = layout.halves("Splits")
-    problems = {"Game": _game, "Chain": _chain, "Spectrum": _spectrum}
+    problems = {"Game": _game, "Chain": _chain, "Spectrum": spectrum.show}
     with inputs:
         problem = st.radio(
             "Problem",
@@ -72,50 +71,6 @@ def _chain(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
                     _alternatives(answer.picture)
                 with units:
                     results.table(answer.table)
-
-
-def _spectrum(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
-    with inputs:
-        st.caption("Order a peptide's residues by its MS/MS spectrum.")
-        uploaded = uploads.upload("**Spectra** (MGF)", "mgf", files.sample("spectra.mgf"))
-        file, task = uploads.with_encoding("mgf", uploaded), None
-        with messages.refusals():
-            task = _order(file) if file else None
-        solving.button("**Order the residues**", "mgf", task)
-    with outputs:
-        if answer := solving.answer("mgf", task):
-            results.heading(answer)
-            if answer.table is not None:
-                figure = remembered("mgf.figure", answer, answer.picture.plot)
-                results.chart(figure, "mgf.chart")
-                with st.container(horizontal=True):
-                    results.download_table("Candidates", "candidates", answer.table)
-                    results.download_chart("spectrum", figure)
-                results.table(answer.table)
-
-
-def _order(file: File) -> Order:
-    key, encoding = f"mgf.{uploads.version('mgf')}", file.reading.encoding
-    spectra = remembered("mgf.all", file, lambda: splits.read_mgf(file.open(), encoding=encoding))
-    at = st.selectbox(
-        "Spectrum",
-        range(len(spectra)),
-        format_func=lambda at: f"{at + 1}: {spectra[at].title}",
-        **kept(f"{key}.spectrum", 0),
-    )
-    params = spectra[at].params
-    composition = text(
-        "Composition",
-        f"{key}.{at}.composition",
-        params.get("COMPOSITION") or params.get("SEQ", ""),
-        placeholder="AKC[Carbamidomethyl]G",
-        help="The residues in ProForma, in any order. Filled in if the spectrum names them.",
-    )
-    left, right = st.columns(2)
-    with left:
-        tolerance = text("Tolerance", "mgf.tolerance", "0.02Da", help="Such as 0.02Da or 20ppm.")
-    with right:
-        return Order(spectra[at], composition, tolerance, solving.time_limit("mgf"))
 
 
 def _table(label: str, argument: Argument, help: str) -> File | None:

@@ -1,7 +1,8 @@
 """The game, chain reconstruction and peptide ordering."""
 
+import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from itertools import islice
 from typing import Any, NamedTuple
@@ -18,6 +19,8 @@ from splits.inputs import GAPS, JOBS, SPLITS, WEIGHTS, Argument, Inputs
 _MOST_CHAINS = 50
 #: Fewer chains are listed if they would hold more units than this.
 _MOST_UNITS = 500_000
+#: Parts the positions of a design, unless it is inside a modification's brackets.
+_SLASH = re.compile(r"/(?![^\[]*\])")
 
 
 class Chains(NamedTuple):
@@ -77,19 +80,39 @@ class Reconstruct:
         return Answer(found.status, reason, tuple(notes), table, Chains(found, listed, complete))
 
 
+class Library(NamedTuple):
+    """A design, typed or as a table, and the masses of the visitor's own residues."""
+
+    design: str | File
+    residues: Mapping[str, str]
+
+
 @dataclass(frozen=True)
 class Order:
+    """What is `known` of the peptide is its composition, or the library that it comes from."""
+
     spectrum: splits.Spectrum
-    composition: str
+    known: str | Library
     tolerance: str
+    fragmentation: str
     time_limit: float
 
     def run(self, tell: Tell) -> Answer:
         tell("Ranking the orders")
+        options: dict[str, Any] = {
+            "fragmentation": self.fragmentation,
+            "time_limit": self.time_limit,
+        }
         with warnings.catch_warnings(action="ignore"):  # The ranking holds them too.
-            ranking = splits.sequence(
-                self.spectrum, self.composition, self.tolerance, time_limit=self.time_limit
-            )
+            if isinstance(self.known, str):
+                ranking = splits.sequence(self.spectrum, self.known, self.tolerance, **options)
+            else:
+                design, residues = self.known
+                # As a list, for typed text could be taken for the name of a file on the server.
+                given = _SLASH.split(design) if isinstance(design, str) else design.open()
+                ranking = splits.decode(
+                    self.spectrum, given, self.tolerance, residues=residues, **options
+                )
         table = ranking.to_frame() if ranking.status.solved else None
         notes = (*ranking.warnings, *ranking.notes)
         return Answer(ranking.status, ranking.reason, notes, table, ranking)

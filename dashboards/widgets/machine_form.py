@@ -88,7 +88,9 @@ def describe() -> None:
     """Say whose the constants are, for as long as that is true."""
     if (found := source()) and not is_blank():
         margin = found.values["margin"]
-        kept_below = f" Plans stay {margin} {found.degree or '°C'} below the limit." * bool(margin)
+        kept_below = f" Plans stay {margin} {found.degree or 'degrees'} below the limit." * bool(
+            margin
+        )
         st.text(f"The machine is {found.name}.{kept_below}")
 
 

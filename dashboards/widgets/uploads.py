@@ -109,7 +109,7 @@ def cells(key: str, file: File, expected: Expected, expanded: bool = False) -> F
         with st.popover("Reading options", type="tertiary", icon=":material/settings:"):
             options = _reading_options(f"{key}.{version(key)}", roles)
     with messages.refusals():
-        options |= {name: _pairs(name, options.get(name)) for name in ("where", "units")}
+        options |= {name: pairs(name, options.get(name)) for name in ("where", "units")}
         file = replace(file, reading=ReadOptions(**options))
         found = remembered(f"{key}.table", file, read)
         with editor:
@@ -167,12 +167,12 @@ def _reading_options(key: str, roles: Roles) -> dict[str, Any]:
     }
 
 
-def _pairs(name: str, typed: str | None) -> dict[str, str]:
+def pairs(name: str, typed: str | None) -> dict[str, str]:
     """Text such as ``index=0; host=a`` as a mapping."""
-    pairs = [part.partition("=") for part in (typed or "").split(";") if part.strip()]
-    if not all(left.strip() and equals for left, equals, _ in pairs):
+    parts = [part.partition("=") for part in (typed or "").split(";") if part.strip()]
+    if not all(left.strip() and equals for left, equals, _ in parts):
         raise InputError(f"{name}: {quote(typed)} is not like name=value. Part several with ;")
-    return {left.strip(): right.strip() for left, _, right in pairs}
+    return {left.strip(): right.strip() for left, _, right in parts}
 
 
 def _edit(key: str, file: File, found: Table, is_open: bool) -> File:

@@ -32,6 +32,7 @@ def said(call, table, *limit, **options):
         ("heat,count,deadline\n15,3,3\n", {}, "“Finish the most”", ["Finish the most"]),
         ("power\n15\n", {}, "set “Degrees per watt”, the", []),
         ("heat\n1\n", {"degrees_per_watt": 1}, "so “Degrees per watt” has", []),
+        ("heat\n1\n", {"room": 20}, "Set “Room when measured”", []),
         ("heat\n1\n", {"slot": "soon"}, 'Time step: "soon"', []),
         ("heat\n1\n", {"objective": "peak"}, "“Stay coolest” needs a deadline", []),
         ("heat,runtime\n1,2\n", {}, 'set “Duration” to "runtime"', ["Use runtime as"]),
@@ -39,7 +40,7 @@ def said(call, table, *limit, **options):
         ("heat,duration\n1,2\n", {"slot": "1min"}, "duration=min", ["Read the duration in min"]),
         ("job;heat\na;1.234\n", {}, "“Decimal mark” under Reading options", []),
     ],
-    ids=range(14),
+    ids=range(15),
 )
 def test_a_message_names_the_pages_controls_and_offers_its_fixes(table, options, words, fixes):
     advice = advise(said(heatsched.schedule, table, 10, **options))

@@ -25,4 +25,17 @@ def test_a_spectrum_is_ordered_by_its_composition(visit):
     assert "SAMPLEK" in page.click("Order").tables[0]["sequence"].head(2).tolist()
     assert len(page.charts) == 1
     assert "Nonsense" in page.set("Composition", "A[Nonsense]K").click("Order").text
-    assert "not an MGF file" in page.upload("a,b\n").text
+    assert "Check the input" in page.upload("a,b\n").markdown
+
+
+def test_a_spectrum_is_decoded_by_a_typed_or_uploaded_design(visit, tmp_path):
+    page = visit("chains", **{"splits.problem": "Spectrum"}).set("Spectrum", 1)
+    page.set("What is known", "Library design").set("Residues of your own", "Nle=113.08406")
+    page.set("Design", "ST/AG/MF/PV/Nle,A/ED/KR").click("Order")
+    assert page.tables[0]["sequence"][0] == "SAMPX[Nle]EK"
+    assert 50 < float(page.figures["Probability"].rstrip("%")) <= 100
+    assert len(page.tables[1]) == 6
+    design = "position,residue\n" + "".join(f"{at},{x}G\n" for at, x in enumerate("SAMPLEK", 1))
+    (tmp_path / "design.csv").write_text(design)
+    assert not page.set("Design", str(tmp_path / "design.csv")).click("Order").tables
+    assert page.upload(design, label="design").click("Order").tables[0]["sequence"][0] == "SAMPLEK"

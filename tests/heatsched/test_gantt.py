@@ -5,10 +5,12 @@ from html.parser import HTMLParser
 import numpy as np
 import pandas as pd
 import pytest
+from typer.testing import CliRunner
 
 import heatsched
 from core import InputError
 from core.cli import console
+from heatsched.cli.main import app
 from heatsched.views import job_lanes
 
 
@@ -197,6 +199,21 @@ def test_times_and_temperatures_have_their_units():
     (bars,) = traces(figure, "Jobs")
     assert bars.x[0] == pytest.approx(1_974_850 / 86_400)
     assert "0 s to 22 d 20 h 34 min 10 s" in bars.hovertext[0]
+
+
+def test_the_trade_off_has_units_too():
+    jobs = pd.DataFrame({"heat": [50], "duration": ["5h"]})
+    figure = heatsched.tradeoff(jobs, [10, 60], ambient=20, slot="1min").plot()
+    assert (figure.layout.yaxis.title.text, list(figure.data[0].y)) == ("Makespan (hours)", [5])
+    assert figure.layout.xaxis.title.text == "Temperature limit (°C)"
+
+
+def test_the_command_draws_by_job(tmp_path):
+    (tmp_path / "jobs.csv").write_text("job,heat\nbake,9\n")
+    line = ["schedule", str(tmp_path / "jobs.csv"), "--limit", "10", "--by", "job"]
+    assert "needs --gantt" in str(CliRunner().invoke(app, line).exception)
+    assert CliRunner().invoke(app, [*line, "--gantt", str(tmp_path / "plan.html")]).exit_code == 0
+    assert '"ticktext":["bake"]' in (tmp_path / "plan.html").read_text("utf-8")
 
 
 def test_each_machines_temperature_has_its_own_panel():
