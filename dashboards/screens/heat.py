@@ -210,6 +210,8 @@ def _tradeoff(outcome: _Outcome) -> None:
         is_wanted = last is None or (is_unfinished and st.button("Try again"))
     if is_wanted:
         solving.start("sweep", sweep)
+    if (last := solving.latest("sweep")) and not last.wait():
+        st.caption("The jobs are solved again under each of about twelve limits.")
     if found := solving.answer("sweep", sweep, outcome.progress):
         rows, figure = found
         results.chart(figure, "sweep.chart")

@@ -6,10 +6,12 @@ from streamlit.delta_generator import DeltaGenerator
 from dashboards.widgets.state import controls
 
 # The inputs scroll on their own. The button that solves, and the warning that an answer is out of
-# date, stay in sight however far either half is scrolled.
+# date, stay in sight however far either half is scrolled. Streamlit's own Stop button, which
+# would end the page's script and leave the solve running, is hidden.
 _STYLE = """<style>
 .stMainBlockContainer { padding: 4rem 2.5rem 1rem }
 [data-testid="stFileUploaderDropzone"] { flex-flow: row !important; align-items: center }
+[data-testid="stStatusWidget"] button { display: none }
 .st-key-fitted .stGraphVizChart svg { max-height: 70vh }
 .st-key-full-size .stGraphVizChart { display: block; overflow: auto; max-height: 70vh }
 .st-key-full-size .stGraphVizChart svg { max-width: none; max-height: none }

@@ -16,6 +16,14 @@ from tests.dashboards.server import serving
 PATIENCE = 120_000
 LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
 JOBS = "job,heat\nfirst,15\n![a](b),15\n=1+1,15\n"
+COUNT_STOP_BUTTONS = """() => {
+  window.mostStopButtons = 0;
+  new MutationObserver(() => {
+    const stops = [...document.querySelectorAll("button")].filter(
+      (each) => each.textContent.endsWith("Stop") && each.checkVisibility());
+    window.mostStopButtons = Math.max(window.mostStopButtons, stops.length);
+  }).observe(document.body, { childList: true, subtree: true });
+}"""
 
 
 def gpu_log():
@@ -138,10 +146,10 @@ def stop_a_solve_with_modes(page, profile):
     fill(page, "Most jobs open", "2")
     page.locator("summary", has_text="Solver").click()
     fill(page, "Wanted gap", "0")
+    page.evaluate(COUNT_STOP_BUTTONS)
     button(page, "3. Schedule").click()
 
     announced = page.get_by_text("Best makespan so far").inner_text()
-    expect(button(page, "Stop")).to_have_count(1)
     button(page, "Stop").click()
     expect(page.get_by_text("This is the best answer so far")).to_be_visible()
     for label in "Plan (CSV)", "Plan (Excel)":
@@ -150,6 +158,7 @@ def stop_a_solve_with_modes(page, profile):
         assert verdict, verdict.reason
         assert 0 < verdict.makespan <= int(re.search(r"[\d,]+", announced)[0].replace(",", ""))
     expect(page.locator(".ytick", has_text="power_limit")).to_have_count(25)
+    assert page.evaluate("mostStopButtons") == 1
 
 
 def zoom_by_selecting(page):
