@@ -60,10 +60,12 @@ def _offer(fixes: Sequence[Fix]) -> None:
     for fix in fixes:
         if keys := controls().pop(fix.control, None):
             label = re.sub(r"[!-/:-@\[-`{-~]", r"\\\g<0>", fix.label)
-            st.button(label, key=f"fix.{fix.control}", on_click=_apply, args=(keys, fix.value))
+            st.button(label, key=f"fix.{fix.control}", on_click=_apply, args=(keys, fix))
 
 
-def _apply(keys: list[str], value: object) -> None:
+def _apply(keys: list[str], fix: Fix) -> None:
     for key in keys:
-        st.session_state[key] = value
+        # These two fields hold lists, to which a fix adds.
+        earlier = st.session_state.get(key) if fix.control in ("where", "units") else None
+        st.session_state[key] = f"{earlier}; {fix.value}" if earlier else fix.value
     st.session_state["solve again"] = True
