@@ -196,7 +196,7 @@ def prepare(
         limit=limit,
         profile=profile,
         origin=table.origin,
-        in_seconds=in_seconds and machine.time_constant is not None,
+        in_seconds=table.in_seconds or (in_seconds and machine.time_constant is not None),
         **arguments,
     )
     given = (settings.start, settings.limit or settings.start, *table.heat.values)

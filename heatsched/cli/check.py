@@ -16,7 +16,7 @@ _FIGURES = ("status", "reason", "makespan", "peak")
 @console.reads_tables
 @options.describes_machine
 def check(
-    plan: Annotated[Path, typer.Argument(help="A plan table (CSV or xlsx), ours or your own.")],
+    plan: Annotated[Path, typer.Argument(help="A plan table, ours or your own.")],
     reading: ReadOptions,
     machine: dict[str, Any],
     limit: options.Limit = None,

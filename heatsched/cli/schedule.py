@@ -25,7 +25,9 @@ _FIGURES = ("status", "reason", "makespan", "peak", "objective", "bound")
 @schedules
 @describes_machine
 def schedule(
-    jobs: Annotated[list[Path], typer.Argument(help="A job table (CSV or xlsx), or several.")],
+    jobs: Annotated[
+        list[Path], typer.Argument(help="A job table (CSV, xlsx, JSON, Parquet), or several.")
+    ],
     reading: ReadOptions,
     machine: dict[str, Any],
     options: dict[str, Any],
@@ -98,7 +100,7 @@ def schedule(
 @schedules
 @describes_machine
 def tradeoff(
-    jobs: Annotated[Path, typer.Argument(help="A job table (CSV or xlsx).")],
+    jobs: Annotated[Path, typer.Argument(help="A job table (CSV, xlsx, JSON, Parquet).")],
     reading: ReadOptions,
     machine: dict[str, Any],
     options: dict[str, Any],

@@ -40,6 +40,8 @@ class Jobs:
     extra: pd.DataFrame
     #: The moment that is time 0, if the table holds timestamps.
     origin: pd.Timestamp | None = None
+    #: Whether any time came with a unit.
+    in_seconds: bool = False
     #: One sentence for each row that was left out on request.
     skipped: tuple[str, ...] = ()
     #: What the user should hear about how the table was read, such as a guessed encoding.

@@ -1,5 +1,6 @@
 """Turns a user's job table into validated `Jobs`."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import replace
 from fractions import Fraction
@@ -18,6 +19,7 @@ from core.tables import (
     Source,
     Table,
     accept,
+    cell_text,
     integers,
     numbers,
     quote,
@@ -41,6 +43,7 @@ from heatsched.jobs.notes import on_bare_times, on_energy, on_heat
 from heatsched.jobs.units import DEGREES, WATTS
 
 _PLAN_COLUMNS = ("job", "machine", "start", "end", "heat", "temperature")
+_UNIT = re.compile(r":|[^\W\d_eE]").search
 _TOTALS = ("total", "totals", "sum", "grandtotal")
 
 #: The days of 2020 to 2040, as spreadsheets number them.
@@ -126,6 +129,7 @@ def read_jobs(
         extra=_extra(table, roles, parsed, rows),
         most_power=max(power.values, default=None) if power else None,
         origin=origin.timestamp() if origin else None,
+        in_seconds=_names_a_time_unit(table, roles),
         skipped=rows.skipped,
         notes=(
             *table.notes,
@@ -268,12 +272,23 @@ def _names(table: Table, column: int | None, rows: Rows) -> NDArray[Any]:
     series = table.series(column)
     plain = isinstance(series.dtype, np.dtype) and series.dtype.kind in "iufb"
     names = series.to_numpy(None if plain else object)[rows.kept]
-    if table.from_file:
-        if table.delimiter is None:  # A workbook stores the name 12 as a number.
-            names = np.array([str(name) for name in names], object)
-        for row in np.flatnonzero(names == ""):
-            names[row] = f"row {rows.kept[row] + 1}"
+    blanks = np.flatnonzero(
+        (series.isna() | series.astype(object).isin([""])).to_numpy()[rows.kept]
+    )
+    if table.from_file and table.delimiter is None:  # A workbook stores the name 12 as a number.
+        names = np.array([str(name) for name in names], object)
+    if len(blanks):  # The pieces of a job are told by its name.
+        names = names.astype(object)
+        names[blanks] = [f"row {row + 1}" for row in rows.kept[blanks]]
     return names
+
+
+def _names_a_time_unit(table: Table, roles: Mapping[str, int]) -> bool:
+    for column in (roles[role] for role in ("duration", "release", "deadline") if role in roles):
+        cells = map(cell_text, table.series(column).head(100))
+        if split_unit(table.headers[column], ROLES["duration"].units)[1] or any(map(_UNIT, cells)):
+            return True
+    return False
 
 
 def _extra(

@@ -211,3 +211,14 @@ def test_a_machine_is_one_however_its_number_is_spelled(machines, fault):
         kind(pd.DataFrame({"machine": pd.Series(machines, dtype=object), "start": 0, "heat": 1}))
         == fault
     )
+
+
+@pytest.mark.parametrize(
+    "names", [[None, "b"], ["", "b"], [float("nan"), 2.0], pd.array([None, 2], "Int64")]
+)
+def test_our_plan_names_a_job_that_had_no_name(names):
+    plan = schedule(
+        pd.DataFrame({"job": names, "heat": [15, 2], "duration": 3}), 10, preemptive=True
+    )
+    assert set(plan.to_frame()["job"]) == {"row 1", names[1]}
+    assert check(plan)

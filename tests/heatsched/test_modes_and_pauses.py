@@ -352,3 +352,17 @@ def test_throughput_prefers_jobs_that_need_no_pause():
     jobs = pd.DataFrame({"heat": [12, 3], "duration": 5, "count": 20})
     plan = heatsched.schedule(jobs, 10, objective="throughput", deadline=100, preemptive=True)
     assert (plan.objective, plan.pauses) == (20, 0)
+
+
+@pytest.mark.parametrize(
+    ("column", "shown"),
+    [
+        ({"duration": ["2min"]}, "120 s (2 min)"),
+        ({"duration (h)": [75]}, "270,000 s (3 d 3 h)"),
+        ({"duration": [120]}, "120"),
+    ],
+)
+def test_the_summary_has_a_unit_if_the_table_names_one(column, shown):
+    assert f"Makespan    {shown}\n" in str(
+        heatsched.schedule(pd.DataFrame({"heat": [1], **column}), 10)
+    )
