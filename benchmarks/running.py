@@ -109,6 +109,8 @@ def controlled(
             worked, left = min(share, left), left - share
             machine.advance(0, 1 - share)
             machine.advance(rise, worked)
+            if left <= 0:
+                controller.note_progress()
             read(job, 1 - share + worked, worked, share > 0 and left > 0)
         if trace:
             trace.estimate_heats()

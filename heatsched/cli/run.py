@@ -77,7 +77,7 @@ def run(
         console.say(f"Nothing ran, so {gantt} was not drawn.")
     table = report.to_frame()
     if sys.stdout.isatty() and not (output or as_json):  # These would make the lines wrap.
-        table = table.drop(columns=["output", "problem"])
+        table = table.drop(columns=["output", "problem"]).dropna(axis="columns", how="all")
     summary = {name: getattr(report, name) for name in _FIGURES}
     console.emit(table, output, as_json=as_json, summary=summary)
     if not (report.ok or options["dry_run"]):

@@ -132,16 +132,18 @@ class Agenda:
     def _scheduled(
         self, ways: Mapping[Job, Sequence[Way]], done: Mapping[Job, float]
     ) -> list[Turn]:
-        jobs, excess = list(ways), self._planned_for
+        # The planner's errors quote these names, and copies of a job need one each.
+        jobs = {f"{job.name} (no. {number})": job for number, job in enumerate(ways, 1)}
+        excess = self._planned_for
         table = pd.DataFrame(
             [
                 (
-                    number,
+                    name,
                     mode,
                     round(self._ambient + self.rise(way) * excess.rise, 2),
                     round(max((way.duration or 0) * excess.length - done.get(job, 0), 0.001), 3),
                 )
-                for number, job in enumerate(jobs)
+                for name, job in jobs.items()
                 for mode, way in enumerate(ways[job])
             ],
             columns=["job", "mode", "heat", "duration"],
@@ -169,8 +171,8 @@ class Agenda:
         turns = rows.groupby(turn).agg({"job": "first", "mode": "first", "seconds": "sum"})
         turns["seconds"] = turns["seconds"].where(turns["job"].duplicated(keep="last"), math.inf)
         return [
-            Turn(jobs[number], ways[jobs[number]][mode], seconds)
-            for number, mode, seconds in turns.itertuples(index=False)
+            Turn(jobs[name], ways[jobs[name]][mode], seconds)
+            for name, mode, seconds in turns.itertuples(index=False)
         ]
 
     def _excess(self) -> _Excess:

@@ -78,10 +78,14 @@ class Controller:
             self._learn(self._throttles[running], reading)
             self._waited = 0.0
             if reading < self.limit:
-                self._lowest, self.stalled = math.inf, 0.0
+                self.note_progress()
         elif reading < self._lowest - _CLEARANCE:
             self._lowest, self.stalled, self._waited = reading, 0.0, 0.0
         self.reading, self._running = reading, running
+
+    def note_progress(self) -> None:
+        """Call this when a job ends. One that is shorter than a poll is never seen running."""
+        self._lowest, self.stalled, self._waited = math.inf, 0.0, 0.0
 
     def share(self, job: Hashable, rise: float = 1.0) -> float:
         """From 0 to 1. `rise` is the job's stated heat above idle; only ratios of it matter."""

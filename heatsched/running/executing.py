@@ -24,7 +24,7 @@ from heatsched.running.trace import Trace
 
 #: The idle temperature for a dry run without a profile, which reads no sensor.
 _USUAL_AMBIENT = 30
-_FROZEN_READINGS = 60
+_FROZEN_SECONDS = 60
 
 
 def run(
@@ -138,12 +138,13 @@ def _temporary_journal(dry_run: bool) -> Path:
 
 
 def _sensor_notes(name: str | None, trace: Trace, log: Path | None) -> Iterator[str]:
-    readings = trace.readings
-    if readings and name == SIMULATED:
+    if not (readings := trace.readings):
+        return
+    if name == SIMULATED:
         yield "The sensor is simulated. The jobs did run, but temperatures and heats are made up."
-    if len(readings) > _FROZEN_READINGS and len({at.temperature for at in readings}) == 1:
+    if readings[-1].time > _FROZEN_SECONDS and len({at.temperature for at in readings}) == 1:
         yield "The reading never changed. Is this the sensor of the device that the jobs use?"
     if trace.earlier_log:
         yield f"The earlier log is kept as {trace.earlier_log}."
-    if readings and log and readings[0].watts is None and not trace.has_watts:
+    if log and readings[0].watts is None and not trace.has_watts:
         yield "No watts are known, so the log's power is in percent of the hottest job's load."

@@ -39,7 +39,7 @@ class Child:
         self.pauses = 0
         self._worked = 0.0
         self._since: float | None = None
-        self._announce()
+        self._announce(lease)
         self.process = subprocess.Popen(
             arguments,
             stdin=subprocess.DEVNULL,
@@ -51,7 +51,7 @@ class Child:
         self.family.sessions.add(self.process.pid)
         self._since = time.monotonic()
         owner.children.append(self)
-        self._announce()
+        self._announce(lease)
 
     @property
     def is_running(self) -> bool:
@@ -69,9 +69,11 @@ class Child:
                 f"A job's process {strays[0]} belongs to another user, so it can be neither paused "
                 "nor ended. End it yourself, and run heatsched as that user."
             )
-        self._since = self._since or time.monotonic()
-        self._announce()
+        self._announce(self.lease)
         self.family.send(signal.SIGCONT)
+        # Ctrl-Z may have come in between, which stops the clock and takes back the lease.
+        self._since = self._since or time.monotonic()
+        self._announce(self.lease)
 
     def pause(self) -> None:
         self.family.send(signal.SIGSTOP)
@@ -99,10 +101,9 @@ class Child:
     def _stop_clock(self) -> None:
         self._worked, self._since = self.worked, None
         with suppress(UnguardedError):
-            self._announce()
+            self._announce(None)
 
-    def _announce(self) -> None:
-        lease = self.lease if self.is_running else None
+    def _announce(self, lease: float | None) -> None:
         self._owner.tell([self.family.mark, list(self.family.sessions), lease])
 
 

@@ -97,9 +97,11 @@ def job_rows(agenda: Agenda, setup: Setup) -> pd.DataFrame:
     """The jobs that have ended, in the journal's order, and then those that are left."""
     by_key = {job.key: job for job in agenda.jobs if job not in agenda.left}
     ended = [by_key[name] for name in agenda.endings if name in by_key]
-    chosen = ["job", "command", setup.modes, "set_mode" if setup.set_mode else None]
-    headers = [*filter(None, chosen), *_RESULTS]
-    taken = {key(header) for header in headers}
+    ours = ["set_mode"] * bool(setup.set_mode) + list(_RESULTS)
+    modes = [setup.modes] if setup.modes else []
+    others = list(agenda.jobs[0].ways[0].others) if agenda.jobs else []
+    names = _renamed([*modes, *others], ["job", "command", *ours])
+    headers = ["job", "command", *map(names.get, modes), *ours, *map(names.get, others)]
     rows = []
     for job in [*ended, *agenda.left]:
         ending = None if job in agenda.left else agenda.endings[job.key]
@@ -108,7 +110,6 @@ def job_rows(agenda: Agenda, setup: Setup) -> pd.DataFrame:
         row = {
             "job": job.name,
             "command": way.command,
-            setup.modes: ending.mode if ending else way.mode,
             "set_mode": shlex.join(setup.mode_command(way)),
             "status": "waiting",
             "duration": way.duration,
@@ -121,7 +122,19 @@ def job_rows(agenda: Agenda, setup: Setup) -> pd.DataFrame:
             row["status"] = "done" if ending.exit_code == 0 else "failed"
             row["duration"] = ending.seconds or way.duration
             row["heat"] = ending.heat or row["heat"]
-        others = {header: cell for header, cell in way.others.items() if key(header) not in taken}
-        rows.append({header: row.get(header) for header in headers} | others)
+        theirs = {**way.others, **dict.fromkeys(modes, ending.mode if ending else way.mode)}
+        rows.append(row | {names[header]: cell for header, cell in theirs.items()})
     types = {"exit_code": "Int64", "pauses": "Int64", "duration": "float", "heat": "float"}
-    return pd.DataFrame(rows, columns=list(rows[0]) if rows else headers).astype(types)
+    return pd.DataFrame(rows, columns=headers).astype(types)
+
+
+def _renamed(theirs: list[str], ours: list[str]) -> dict[str, str]:
+    """The table's headers, each with ``input_`` before it until it is none of `ours`."""
+    taken = set(map(key, ours))
+    names = {}
+    for header in theirs:
+        name = header
+        while key(name) in taken or (name != header and name in theirs):
+            name = f"input_{name}"
+        names[header] = name
+    return names

@@ -74,7 +74,6 @@ class Runner:
 
     def follow(self) -> str | None:
         """Run the jobs that are left. Returns why that had to stop, if it did."""
-        self.setup.folder.mkdir(exist_ok=True)
         log = self.setup.log
         with self.trace.logged(log) if log and self.agenda.left else nullcontext():
             try:
@@ -113,7 +112,9 @@ class Runner:
             self.progress(self._standing(job, share, work))
             time.sleep((1 - share) * poll)
             if share:
-                child = child or self._start(turn)
+                if child is None:
+                    shell = ["/bin/sh", "-c", turn.way.command]
+                    child = self.open[job] = self._start(job, shell, lease=2 * poll + 1)
                 child.resume()
             if child and (code := child.wait(share * poll)) is not None:
                 return code
@@ -122,24 +123,18 @@ class Runner:
         self._read(job)
         return None
 
-    def _start(self, turn: Turn) -> Child:
-        arguments = ["/bin/sh", "-c", turn.way.command]
-        with self._output(turn.job).open("ab") as output:
-            try:
-                child = Child(self.processes, arguments, output, lease=2 * self.setup.poll + 1)
-            except OSError as error:
-                raise _JobError(f"it could not be started: {error.strerror}") from None
-        self.open[turn.job] = child
-        return child
+    def _start(self, job: Job, arguments: Sequence[str], lease: float | None = None) -> Child:
+        try:
+            self.setup.folder.mkdir(exist_ok=True)  # An earlier job may have tidied it away.
+            with self._output(job).open("ab") as output:
+                return Child(self.processes, arguments, output, lease=lease)
+        except OSError as error:
+            raise _JobError(f"{arguments[0]} could not be started: {error}") from None
 
     def _set_mode(self, turn: Turn) -> None:
         self._mode = None
         arguments = self.setup.mode_command(turn.way)
-        with self._output(turn.job).open("ab") as output:
-            try:
-                child = Child(self.processes, arguments, output)
-            except OSError as error:
-                raise _JobError(f"{shlex.join(arguments)}: {error.strerror}") from None
+        child = self._start(turn.job, arguments)
         code = child.wait(_SET_MODE_SECONDS)
         child.close()
         if code != 0:
@@ -151,6 +146,7 @@ class Runner:
         """The end is recorded first, so that a crash does not make the job run again."""
         ending = self._ending(job, code, problem)
         self.journal.add(ending)
+        self.controller.note_progress()
         try:
             if child := self.open.get(job):
                 if code is not None and not have_ended([child.family], _LINGER):
@@ -231,11 +227,11 @@ class Runner:
                 f"With the jobs paused, the machine cools no further than {idle:g} °C, which "
                 f"leaves no room below the limit of {limit:g} °C."
             )
-        self.controller.stalled = 0
         raise _JobError(f"even from {idle:g} °C, its shortest run passes the limit")
 
     def _standing(self, job: Job, share: float, work: float | None) -> str:
-        pace = {0.0: "paused", 1.0: "running"}.get(share, f"running {share:.0%} of the time")
+        """The name comes last, since a terminal cuts off a long line."""
+        pace = {0.0: "paused", 1.0: "running"}.get(share, f"running {share:.0%}")
         jobs = len(self.agenda.left)
         left = f"{jobs:,} job{'s' * (jobs > 1)} left"
         recent = self.trace.readings[-60:]
@@ -244,7 +240,7 @@ class Runner:
             seconds = min(max(1, work) * len(recent) / busy, 1e9)
             left += f", about {spell_seconds(round(seconds))}"
         label = " (simulated)" * (self.sensor.name == SIMULATED)
-        return f"{self.controller.reading:.1f} °C{label} | {job.name}: {pace} | {left}"
+        return f"{self.controller.reading:.1f} °C{label} | {left} | {pace}: {job.name}"
 
     def _output(self, job: Job) -> Path:
         return self.setup.folder / job.file_name

@@ -112,12 +112,12 @@ def clear_choice(sensors: Sequence[Sensor]) -> Sensor | None:
 
 def _pick(sensors: Sequence[Sensor], name: str | None) -> Sensor:
     if name is None:
-        sensor, problem = clear_choice(sensors), "say which one to use"
+        sensor, problem = clear_choice(sensors), "say which one to use. " * bool(sensors)
     else:
         sensor = next((each for each in sensors if each.name.lower() == name.lower()), None)
-        problem = f"there is none called {quote(name)}"
+        problem = f"there is none called {quote(name)}. "
     if sensor is None:
-        raise InputError(f"sensor: {problem}. {advice(sensors)}")
+        raise InputError(f"sensor: {problem}{advice(sensors)}")
     return sensor
 
 

@@ -49,6 +49,8 @@ class Setup:
                 raise InputError(f"{path}: a journal or log must be an ordinary file")
         if self.log and self.log.suffix.lower() not in ("", ".csv", ".txt", ".log"):
             raise InputError(f"{self.log}: a log is written line by line as CSV; name a .csv file")
+        if self.folder.exists() and not self.folder.is_dir():
+            raise InputError(f"{self.folder}: the jobs' output needs a folder of this name")
         check_outputs(self.journal, self.log, inputs=inputs)
         if self.modes is None:
             if self.set_mode:

@@ -83,6 +83,7 @@ def test_no_more_jobs_are_open_than_allowed_even_after_a_new_plan():
         ({"heat": [68, 130], "duration": [200, None]}, 70, "each needs a duration"),
         ({"power": [50, 300], "duration": 20}, 70, "degrees_per_watt"),
         ({"heat": [68, 130], "duration": [200, 20]}, 35, "below ambient"),
+        ({"heat": [68, 9000], "duration": [200, 20]}, 70, "row 2"),
     ],
 )
 def test_without_a_plan_jobs_run_in_the_tables_order(table, limit, note):

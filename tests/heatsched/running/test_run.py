@@ -14,6 +14,7 @@ from benchmarks.running import HOTTER, WARMER, Device, controlled
 from core import InputError
 from core.cli import console
 from heatsched.cli.main import app
+from heatsched.running import runner
 from heatsched.running.agenda import Agenda, Turn
 from heatsched.running.trace import Reading, Trace
 
@@ -97,6 +98,36 @@ def test_the_journal_follows_the_commands_and_not_the_rows():
     run({"command": ["echo a >> order", "echo b >> order"]})
     run({"command": ["echo c >> order", "echo b >> order", "echo b >> order"]})
     assert lines("order") == ["a", "b", "c", "b"]
+
+
+def test_jobs_that_are_shorter_than_a_poll_do_not_look_like_a_stall(monkeypatch):
+    monkeypatch.setattr(runner, "STALL_SECONDS", 0)
+    monkeypatch.setattr(runner, "STALL_POLLS", 4)
+    assert run({"command": ["true"] * 3}, poll=60).ok
+
+
+def test_a_job_may_delete_the_output_folder():
+    rows = run({"command": ["rm -r j.output", "echo kept"]}).to_frame()
+    assert lines(rows["output"][1]) == ["kept"]
+
+
+def test_a_file_in_place_of_the_output_folder_is_refused():
+    Path("j.output").touch()
+    with pytest.raises(InputError, match="needs a folder"):
+        run({"command": ["true"]})
+
+
+def test_columns_with_the_names_of_results_are_kept():
+    jobs = MODES[:1].rename(columns={"cap": "status"}).assign(output="a.mp4", input_output="b")
+    (row,) = run(jobs, modes="status", dry_run=True).to_frame().to_dict("records")
+    assert (row["status"], row["input_status"]) == ("waiting", MODES["cap"][0])
+    assert (row["input_input_output"], row["input_output"]) == ("a.mp4", "b")
+
+
+def test_the_status_has_the_name_last_so_that_a_long_one_hides_nothing():
+    told = []
+    run({"job": ["long " * 20 + "name"], "command": ["true"]}, progress=told.append)
+    assert told[0].startswith("40.0 °C | 1 job left | running: long")
 
 
 def test_a_killed_job_has_the_shells_exit_code_and_a_job_reads_no_input():

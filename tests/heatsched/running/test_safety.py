@@ -1,5 +1,7 @@
 """Real processes, when the sensor fails or the runner is interrupted."""
 
+import io
+import json
 import os
 import shlex
 import signal
@@ -15,6 +17,7 @@ import pytest
 
 import heatsched
 from heatsched.running import controller, family, runner
+from heatsched.running.processes import Child, Processes
 from tests.heatsched.running.waiting import pids, state, states, until
 
 #: A child in a session of its own, whose parent has exited; one with no environment; the job.
@@ -86,6 +89,27 @@ def test_jobs_pause_while_the_runner_is_stopped_and_end_when_it_is_killed():
             until(lambda: states() == {"paused"} and state(process.pid) == "paused")
             process.send_signal(then)
     assert_that_the_same_table_goes_on()
+
+
+def test_a_job_that_runs_has_a_lease_wherever_ctrl_z_falls():
+    orders = io.BytesIO()
+    child = Child(Processes(orders), ["sleep", "600"], subprocess.DEVNULL, lease=5)
+
+    def leases():
+        return [json.loads(line)[2] for line in orders.getvalue().splitlines()]
+
+    def send_after_ctrl_z(number):
+        del child.family.send
+        child.pause()
+        child.family.send(number)
+
+    try:
+        assert leases()[0] == 5
+        child.family.send = send_after_ctrl_z
+        child.resume()
+        assert (leases()[-2:], child.is_running) == ([None, 5], True)
+    finally:
+        child.close()
 
 
 @pytest.mark.parametrize("fault", [lambda: 1 / 0, lambda: -127, lambda: float("inf"), None])

@@ -75,7 +75,7 @@ def test_the_only_device_that_jobs_heat_is_a_clear_choice(machine):
 @pytest.mark.parametrize(
     ("chips", "cards", "sensor", "complaint"),
     [
-        ({}, [], None, "No sensor was found"),
+        ({}, [], None, "sensor: No sensor was found"),
         (INTEL, [60], None, "say which one.*coretemp, nvme, nvidia0"),
         ({}, [60, 61], None, "nvidia0, nvidia1"),
         (INTEL, [], "nvidia0", 'none called "nvidia0"'),
