@@ -98,7 +98,7 @@ def _read_table(source: Any, named: dict[str, Residue], reading: ReadOptions | N
             fault = table.faults.get(row, "the cell is blank")
             raise InputError(f"{table.place(row, residue)}: {fault}")
         if mass is not None and texts[mass][row]:
-            _define(named, text, texts[mass][row], table.place(row, mass))
+            _define(named, text, texts[mass][row], table.place(row))
         at = exact_integer(texts[position][row], table.place(row, position), minimum=1)
         choices.setdefault(at, []).append(text)
     for at in range(1, len(choices) + 1):
