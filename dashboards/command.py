@@ -19,7 +19,7 @@ from core.tables.limits import FILE_BYTES
 
 _USUAL_PORTS = range(8501, 8601)
 #: Seconds for which the first page has the processors to itself.
-_FIRST_PAGE = 2
+_FIRST_PAGE = 4
 _SETTINGS = {
     "browser.gatherUsageStats": "false",
     # A table's own export would let a job named =1+1 run in a spreadsheet. Ours does not.

@@ -21,6 +21,8 @@ ALARM = "#e5484d"
 MOST_LABELLED_BARS = 60
 _MOST_OUTLINED_BARS = 200
 _MOST_HAIRLINES = 4000
+#: Plotly's time for an axis grows with the square of its labels: 500 take ten seconds.
+_MOST_TICKS = 40
 _CURVE, _BAND = "#4a8bcf", "rgba(74,139,207,0.3)"
 # In pixels.
 _AXIS, _LEGEND, _COLOUR_BAR, _GAP, _LINE = 62, 44, 58, 24, 16
@@ -217,7 +219,8 @@ class Canvas:
             )
             if label != "Temperature":
                 annotations.append(_above(label, 0, 1, f"y{number + 1} domain"))
-        return go.Figure([*self.traces, *limits, *keys], layout)
+        names = [_names_as_text(layout)] if len(self._lanes["tickvals"]) > _MOST_TICKS else []
+        return go.Figure([*self.traces, *limits, *keys, *names], layout)
 
     def _limit(self, peak: float) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         settings = self.scales.settings
@@ -239,6 +242,30 @@ class Canvas:
     def _on_panel(number: int) -> dict[str, Any]:
         where = {"xaxis": "x2", "yaxis": f"y{number + 1}"}
         return {"type": "scatter", "mode": "lines", "showlegend": False} | where
+
+
+def _names_as_text(layout: dict[str, Any]) -> dict[str, Any]:
+    """A trace to stand in for the labels of the lanes' axis, which it turns off in `layout`."""
+    lanes = layout["yaxis"]
+    labels, is_above = lanes["ticktext"], "ticklabelshift" in lanes
+    lanes |= {"showticklabels": False, "automargin": False}
+    layout["xaxis3"] = {"overlaying": "x", "range": [0, 1], "fixedrange": True, "visible": False}
+    if not is_above:
+        layout["margin"]["l"] = max(layout["margin"]["l"], 10 + 7 * max(map(len, labels)))
+    return {
+        "type": "scatter",
+        "xaxis": "x3",
+        "x": np.zeros(len(labels)),
+        "y": np.array(lanes["tickvals"]) - 0.42 * is_above,
+        "name": "Names",
+        "mode": "text",
+        "text": [f"{label}\N{NO-BREAK SPACE}" for label in labels],
+        "textposition": "middle right" if is_above else "middle left",
+        "textfont": lanes["tickfont"],
+        "cliponaxis": False,
+        "hoverinfo": "skip",
+        "showlegend": False,
+    }
 
 
 def _above(text: str, side: int, y: float, yref: str) -> dict[str, Any]:

@@ -161,7 +161,9 @@ def test_a_job_that_is_paused_throughout_a_window_keeps_its_lane():
 def test_of_many_jobs_the_first_are_shown_and_any_can_be_found():
     plan = plan_of(job=[f"Job {n}." for n in range(600)], heat=1)
     figure = plan.gantt(by="job")
-    assert len(figure.layout.yaxis.ticktext) == 500
+    assert [name.strip() for name in traces(figure, "Names")[0].text] == plan.by_job()[
+        "job"
+    ].tolist()[:500]
     assert "first 500 of 600" in figure.layout.title.subtitle.text
     found, start = plan.gantt(by="job", find="job 59."), plan.by_job().set_index("job")["start"]
     assert drawn_runs(found) == [(1, start["Job 59."], start["Job 59."] + 1)]
