@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from core.errors import InputError
 from splits.spectra import masses
-from splits.spectra.modifications import TAG, read_tags
+from splits.spectra.modifications import TAG, closes_ring, read_tags
 
 MAX_RESIDUES = 200
 MAX_KINDS = 50
@@ -19,12 +19,14 @@ MAX_CHARACTERS = 20_000
 ALIKE = masses.DALTON // 10_000
 
 _FIXED = re.compile(rf"<({TAG})@([A-Z](?:,[A-Z])*)>")
-_N_TERMINUS = re.compile(rf"(?:n(?=\[[0-9]))?((?:{TAG})+)-?")
-_RESIDUE = re.compile(rf"(?!c\[[0-9.]+\](?:/|$))([A-Za-z])((?:{TAG})*)")
+# Some programs mark the ends, as in n[43]AKc[-0.98]. In a lower-case peptide these are residues.
+_N_TERMINUS = re.compile(rf"(?:n(?=\[[0-9]|{TAG}[A-Z]))?((?:{TAG})+)-?")
+_MARKED_END = r"(?:c\[|(?<=[A-Z])c\[[+-])[0-9.]+\](?:/|$)"
+_RESIDUE = re.compile(rf"(?!{_MARKED_END})([A-Za-z])((?:{TAG})*)")
 _ENDING = re.compile(rf"(?:[-c]((?:{TAG})+))?(?:/\+?([1-9][0-9]?))?")
 # What search engines put around a peptide: _SAMK_, or its neighbours in the protein, K.SAMK.R.
 _WRAPPED = re.compile(r"_(.*)_|[A-Z-]\.(.*)\.[A-Z-]")
-_UNORDERED = re.compile(rf"\(\?((?:[A-Za-z](?:{TAG})*)+)\)(?!{TAG})")
+_UNORDERED = re.compile(rf"\(\?((?:[A-Za-z-]|{TAG})+)\)(?!{TAG})")
 
 
 class Residue(NamedTuple):
@@ -133,8 +135,8 @@ def _parse(text: str) -> Composition:
         c_terminus = Terminus(read_tags(ending[1], "c")[0], text[position : ending.end(1)])
     if not 0 < len(residues) <= MAX_RESIDUES:
         raise InputError(f"it has {len(residues)} residues; it needs 1 to {MAX_RESIDUES}")
-    if ring:
-        _put_first(residues, ring, n_terminus)
+    if closer := _ring_closer(residues, ring, n_terminus):
+        residues[residues.index(closer)] = closer._replace(first_only=True)
     if len(first := sorted(r.spelling for r in residues if r.first_only)) > 1:
         raise InputError(f"{first[0]} and {first[1]} cannot both be the first residue")
     if len(kinds := group_alike(residues)) > MAX_KINDS:
@@ -153,9 +155,13 @@ def _residue(code: str, tags: str) -> Residue:
     return Residue(mass, code + tags, code, ring is not None)
 
 
-def _put_first(residues: list[Residue], code: str, terminus: Terminus) -> None:
-    """Tie one residue to the start, because the N-terminus has closed a ring with it."""
-    able = sorted({residue for residue in residues if residue.code == code})
-    if not able:
-        raise InputError(f"{terminus.spelling} forms from a first {code}, and there is no {code}")
-    residues[residues.index(able[0])] = able[0]._replace(first_only=True)
+def _ring_closer(residues: list[Residue], named: str | None, terminus: Terminus) -> Residue | None:
+    """The residue with which the N-terminus has closed a ring, if its name or mass tells."""
+    if named:
+        if able := [residue for residue in residues if residue.code == named]:
+            return min(able)
+        raise InputError(f"{terminus.spelling} forms from a first {named}, and there is no {named}")
+    if any(residue.first_only for residue in residues):
+        return None
+    able = [r for r in residues if closes_ring(r.code, r.mass, terminus.mass)]
+    return min(able) if len({residue.code for residue in able}) == 1 else None

@@ -33,6 +33,9 @@ _USUAL = {
     **{"R": (267,), "S": (21,), "T": (21,), "Y": (21,), "n": (1, 737), "c": (2,)},
 }
 _CLOSE = DALTON // 100
+_ROUNDED = DALTON // 20  # so that -17 is a loss of ammonia
+# The shift of a first residue before it closes a ring with the N-terminus, and after.
+_CLOSURES = {"C": (_SHIFTS[4], _SHIFTS[26]), "E": (0, _SHIFTS[27]), "Q": (0, _SHIFTS[28])}
 
 
 def read_tags(tags: str, site: str) -> tuple[int, str | None]:
@@ -47,7 +50,18 @@ def read_tags(tags: str, site: str) -> tuple[int, str | None]:
     shift = sum(mass for mass, _ in read)
     if abs(shift) > 10_000 * DALTON:
         raise InputError(f"{tags} is beyond the limit of 10,000 Da")
+    # Glutamate can lose water anywhere in the chain, so its mass alone does not show a ring.
+    if site in ("C", "Q") and abs(shift - _CLOSURES[site][1]) < _ROUNDED:
+        return shift, site
     return shift, next((masses.RINGS[n] for _, n in read if n in masses.RINGS), None)
+
+
+def closes_ring(code: str, mass: int, terminal_shift: int) -> bool:
+    """Whether a first residue of this mass would shift the N-terminus so by closing a ring."""
+    if code not in _CLOSURES:
+        return False
+    before, after = (masses.RESIDUES[code] + shift for shift in _CLOSURES[code])
+    return abs(mass - before) < _ROUNDED and abs(mass + terminal_shift - after) < _ROUNDED
 
 
 def _read(tag: str, site: str) -> tuple[int, int]:
@@ -88,8 +102,7 @@ def _by_mass(sign: str, digits: str, site: str) -> tuple[int, int]:
                 f'"{digits}" could be a shift or a whole residue; give a signed mass, as in '
                 "[+15.995]"
             )
-    # Glutamine loses ammonia only by closing its ring. Other losses can happen anywhere.
-    return mass, 28 if site == "Q" and abs(mass - _SHIFTS[28]) < _CLOSE else 0
+    return mass, 0
 
 
 @cache

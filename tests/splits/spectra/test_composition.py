@@ -53,6 +53,9 @@ def test_modifications_by_name_number_mass_or_formula(tag, shift):
         ("_(ac)AM(ox)K_", "[Acetyl]-AM[Oxidation]K"),
         ("_(Acetyl (Protein N-term))AM(Oxidation (M))K_", "[Acetyl]-AM[Oxidation]K"),
         ("_AS[Phospho (STY)]K_", "AS[Phospho]K"),
+        ("n[-17.0265]AKc[-0.984]", "[-17.0265]-AK-[-0.984]"),
+        ("n[+0.984]akc[+57.02]", "N[+0.984]AKC[+57.02]"),
+        ("(?[Acetyl]-SA)(?MK-[Amidated])", "[Acetyl]-SAMK-[Amidated]"),
         ("K.SAMK.-", "SAMK"),
         ("(?SA)M(?M(ox)K)", "SAMM[Oxidation]K"),
         ("AX[+113.084]K", "AG[+56.06253628]K"),
@@ -63,6 +66,29 @@ def test_the_spellings_of_spectral_libraries_are_understood(text, proforma):
     assert found.n_terminus.mass == expected.n_terminus.mass
     assert found.mass == pytest.approx(expected.mass, abs=1000)
     assert len(found.kinds) == len(expected.kinds)
+
+
+@pytest.mark.parametrize(
+    ("text", "first"),
+    [
+        ("[UNIMOD:28]-AQE", ["Q"]),
+        ("[-17.027]-AQEQC", ["Q"]),
+        ("-17.027AQ[Deamidated]Q", ["Q"]),
+        ("[Ammonia-loss]-AQ", ["Q"]),
+        ("[Formula:H-2O-1]-AQE", ["E"]),
+        ("[-17.027]-AC[+57.021]", ["C[+57.021]"]),
+        ("AQ[-17]", ["Q[-17]"]),
+        ("AC[+57.021][-17.027]", ["C[+57.021][-17.027]"]),
+        ("[-17.027]-QE[Glu->pyro-Glu]", ["E[Glu->pyro-Glu]"]),
+        ("[-17.027]-AQC[+57.021]", []),
+        ("[-17.027]-AK", []),
+        ("+43.006-17.027AQ", []),
+        ("AE[-18.011]", []),
+    ],
+)
+def test_a_residue_is_first_if_only_it_can_have_closed_the_ring(text, first):
+    kinds = read_composition(text).kinds
+    assert [r.spelling for kind in kinds for r in kind if r.first_only] == first
 
 
 def test_case_and_outer_spaces_do_not_matter():

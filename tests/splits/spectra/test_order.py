@@ -98,7 +98,7 @@ def test_pyroglutamate_is_first_in_every_candidate():
     assert [order[0] for order in ranking.candidates] == ["E"] * 6
 
 
-@pytest.mark.parametrize("ring", ["[Gln->pyro-Glu]-Q", "[UNIMOD:28]-Q", "Q[-17.0265]"])
+@pytest.mark.parametrize("ring", ["[Gln->pyro-Glu]-Q", "[-17.027]-Q", "Q[-17.0265]"])
 def test_a_ring_on_the_terminus_puts_its_residue_first(ring):
     ranking = sequence(ideal("QAVQEFTK", shifts={0: -17.0265}, holes=[1]), f"{ring}AEFKQTV")
     assert ranking.sequence == f"{ring}AVQEFTK"
