@@ -17,7 +17,7 @@ from benchmarks.spectra.laboratories import read_cases, residues
 from benchmarks.spectra.trials import POSITIONS, try_decode, try_sequence
 from splits.spectra.weights import PATH, Fit
 
-FEWEST = 50  # a smaller group of spectra meets the targets only as part of the totals
+RELEASED = 100 * 670 / 1176  # the percentage of these spectra that version 0.1.0 orders rightly
 DECODED = 50  # spectra of each laboratory and tolerance
 
 
@@ -61,9 +61,9 @@ def summarise(trials, calibrations):
         "exact": 100 * fmean(trial.right for trial in trials),
         "mean p": 100 * fmean(probability for probability, _ in orders),
         "p >= 0.8": 100 * len(sure) / len(trials),
-        "of those right": 100 * fmean(sure or [1]),
+        "orders right": 100 * fmean(sure or [1]),
         "evidenced": 100 * fmean(evidenced for evidenced, _ in bonds),
-        "of those right ": 100 * fmean([right for evidenced, right in bonds if evidenced] or [1]),
+        "bonds right": 100 * fmean([right for evidenced, right in bonds if evidenced] or [1]),
         "proven": 100 * fmean(trial.proven for trial in trials),
         "search missed": sum(trial.missed_by_search for trial in trials),
         "ms": 1000 * fmean(trial.seconds for trial in trials),
@@ -79,22 +79,25 @@ def report(task, trials, targets):
     groups["all at 0.02Da"] = [trial for trial in trials if not trial.coarse]
     groups["all coarser"] = [trial for trial in trials if trial.coarse]
     groups["all"] = trials
+    judged = list(groups)  # the targets are for whole laboratories, not their hardest spectra
     groups["charge 3+ and up"] = [trial for trial in trials if trial.case.spectrum.charge > 2]
     groups["20 residues and up"] = [trial for trial in trials if len(trial.bonds) >= 19]
     rows = {name: summarise(group, calibrations) for name, group in groups.items() if group}
-    print(f"\n{task:<20}", *(f"{column.strip():>7}" for column in rows["all"]), sep="  ")
+    print(f"\n{task:<20}", *(f"{column:>7}" for column in rows["all"]), sep="  ")
     for name, row in rows.items():
-        cells = (f"{value:>{max(len(column.strip()), 7)}.1f}" for column, value in row.items())
+        cells = (f"{value:>{max(len(column), 7)}.1f}" for column, value in row.items())
         print(f"{name:<20}", *cells, sep="  ")
     if task == "decode":
         targets.require(rows["all"]["exact"] >= 70, "decode: under 70% are right")
         return
     targets.at_most("sequence", rows["all"]["ms"] / 1000, 0.2, " s")
-    for name in [name for name in list(rows)[:-2] if rows[name]["spectra"] >= FEWEST]:
+    rise = rows["all"]["exact"] - RELEASED
+    targets.require(rise >= 5, f"sequence: right orders rise by {rise:.1f} points, not 5")
+    for name in judged:
         row, least = rows[name], 94 if any(trial.coarse for trial in groups[name]) else 97
-        targets.require(row["of those right "] >= least, f"{name}: evidenced bonds under {least}%")
+        targets.require(row["bonds right"] >= least, f"{name}: evidenced bonds under {least}%")
         targets.require(row["evidenced"] >= 40, f"{name}: under 40% of bonds are evidenced")
-        targets.require(row["of those right"] >= 80, f"{name}: probable orders under 80%")
+        targets.require(row["orders right"] >= 80, f"{name}: probable orders under 80%")
         targets.require(abs(row["mean p"] - row["exact"]) <= 10, f"{name}: 10 points miscalibrated")
 
 
