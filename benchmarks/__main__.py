@@ -6,14 +6,23 @@ The ratio is a peer's time to a proven answer over ours. A missed target ends in
 """
 
 import argparse
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
-from benchmarks import cases
 from benchmarks.comparison import Entry, Outcome, compare, hold_to_target, ratio
+from benchmarks.families import heat, matching, sums, words
+from benchmarks.families.case import Case
 from benchmarks.harness.targets import Targets, conditions, figure
 
+FAMILIES: dict[str, Callable[[], Iterator[Case]]] = {
+    "heat": heat.heat,
+    "sums": sums.sums,
+    "frobenius": sums.frobenius,
+    "matching": matching.matching,
+    "words": words.words,
+    "chains": words.chains,
+}
 _ROW = "  {:<19}{:<11}{:>10}{:>7}{:>9}  {}"
 
 
@@ -37,7 +46,7 @@ def table(entries: Sequence[Entry]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__.splitlines()[0])
-    parser.add_argument("families", nargs="*", help=f"any of {', '.join(cases.FAMILIES)}")
+    parser.add_argument("families", nargs="*", help=f"any of {', '.join(FAMILIES)}")
     parser.add_argument(
         "--limit",
         type=float,
@@ -46,7 +55,7 @@ def main() -> None:
     parser.add_argument("--only", default="", help="run the cases with this text in their name")
     parser.add_argument("--frobenius", type=Path, help="knapsacks to use in place of our own")
     arguments = parser.parse_args()
-    families = cases.FAMILIES | {"frobenius": partial(cases.frobenius, arguments.frobenius)}
+    families = FAMILIES | {"frobenius": partial(sums.frobenius, arguments.frobenius)}
     for unknown in set(arguments.families) - set(families):
         parser.error(f"{unknown!r} is not one of {', '.join(families)}")
     if arguments.limit is not None and not arguments.limit > 0:

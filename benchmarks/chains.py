@@ -12,7 +12,7 @@ from collections import Counter
 from itertools import accumulate, pairwise
 
 import splits
-from benchmarks.entrants.ours import reconstruct
+from benchmarks.families.words import reconstruct
 from benchmarks.harness.targets import Targets
 from benchmarks.harness.timing import timed
 from benchmarks.problems.words import Chain, random_chain, random_weights

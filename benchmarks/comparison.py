@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 from enum import StrEnum
 from functools import partial
 
-from benchmarks.cases import Case, Entrant
+from benchmarks.families.case import Case, Entrant
 from benchmarks.harness.isolation import Measurement, measure
 from benchmarks.harness.targets import Targets, figure
 from benchmarks.problems.answer import Answer, WrongAnswerError

@@ -18,7 +18,7 @@ from typing import Any
 import pandas as pd
 
 import heatsched
-from benchmarks.cases import HEAT
+from benchmarks.families.heat import HEAT
 from benchmarks.harness.isolation import measure
 from benchmarks.harness.targets import Targets, figure
 from benchmarks.harness.timing import median, timed

@@ -16,11 +16,14 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from benchmarks.cases import PARTS, SUMS, TRIPLES, Entrant
+from benchmarks.families.case import Entrant
+from benchmarks.families.matching import TRIPLES
+from benchmarks.families.sums import PARTS, SUMS
 from benchmarks.harness.targets import Targets
 from benchmarks.harness.timing import peak_megabytes, timed
 from benchmarks.problems.answer import Answer, Problem, demand
-from benchmarks.problems.multisets import Partition, planted, read_knapsacks, triplets
+from benchmarks.problems.matching import triplets
+from benchmarks.problems.sums import Partition, planted, read_knapsacks
 from core import MealyMachine, Run, exists_word
 
 MOST_MEGABYTES = 2000

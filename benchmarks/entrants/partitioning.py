@@ -3,7 +3,7 @@
 from collections import Counter
 
 from benchmarks.problems.answer import Answer
-from benchmarks.problems.multisets import Partition
+from benchmarks.problems.sums import Partition
 
 
 def karmarkar_karp(problem: Partition, seconds: float) -> Answer:

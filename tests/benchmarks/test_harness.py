@@ -11,7 +11,6 @@ from pathlib import Path
 import pandas as pd
 import pytest
 
-from benchmarks import cases
 from benchmarks.__main__ import table
 from benchmarks.comparison import (
     Entry,
@@ -22,16 +21,19 @@ from benchmarks.comparison import (
     judge,
     ratio,
 )
-from benchmarks.entrants import models, solvers
+from benchmarks.entrants import solvers
+from benchmarks.families import heat, matching, sums, words
+from benchmarks.families.case import Case
 from benchmarks.harness.isolation import Measurement, measure
 from benchmarks.harness.targets import Targets
 from benchmarks.problems.answer import Answer, WrongAnswerError
 from benchmarks.problems.heat import HeatJobs, every_level
-from benchmarks.problems.multisets import SubsetSum, Triplets, frobenius_number
+from benchmarks.problems.matching import Triplets
+from benchmarks.problems.sums import SubsetSum, frobenius_number
 from benchmarks.problems.tables import replay
 from benchmarks.problems.words import Chain, GivenWord, random_chain, random_word
 
-NUGGETS = cases.Case("nuggets", SubsetSum({6: 9, 9: 9, 20: 9}, 46), cases.SUMS)
+NUGGETS = Case("nuggets", SubsetSum({6: 9, 9: 9, 20: 9}, 46), sums.SUMS)
 US = Entry("us", Outcome.PROVEN, seconds=0.1, megabytes=50)
 
 posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs process groups")
@@ -39,8 +41,8 @@ posix_only = pytest.mark.skipif(sys.platform == "win32", reason="needs process g
 
 @posix_only
 def test_a_case_runs_from_end_to_end():
-    lineup = cases.HEAT.without("CP-SAT", "Pyomo", "coolest")
-    entries = compare(cases.Case("tiny", HeatJobs(10, {16: 3, 4: 2}), lineup), limit=60)
+    lineup = heat.HEAT.without("CP-SAT", "Pyomo", "coolest")
+    entries = compare(Case("tiny", HeatJobs(10, {16: 3, 4: 2}), lineup), limit=60)
     assert [(entry.name, entry.outcome) for entry in entries] == [
         ("heatsched", "proven"),
         ("hottest first", "unproven"),
@@ -126,15 +128,15 @@ def test_the_replay_refuses_wrong_plans(start, fault):
 @pytest.mark.parametrize(
     ("model", "lineup", "problem"),
     [
-        (models.heat_slots, cases.HEAT, cases.HEAT.warm_up),
-        (models.heat_flow, cases.HEAT, cases.HEAT.warm_up),
-        (models.heat_flow, cases.HEAT, HeatJobs(10, {19: 1, 10: 4})),
-        (models.heat_flow, cases.HEAT, every_level(3, 10**9)),
-        (models.subset_sum, cases.SUMS, cases.SUMS.warm_up),
-        (models.partition, cases.PARTS, cases.PARTS.warm_up),
-        (models.three_partition, cases.TRIPLES, cases.TRIPLES.warm_up),
-        (models.given_word, cases.WORDS, random_word(3, 3, 12)),
-        (models.reconstruct, cases.CHAINS, random_chain(4, 15)),
+        (heat.heat_slots, heat.HEAT, heat.HEAT.warm_up),
+        (heat.heat_flow, heat.HEAT, heat.HEAT.warm_up),
+        (heat.heat_flow, heat.HEAT, HeatJobs(10, {19: 1, 10: 4})),
+        (heat.heat_flow, heat.HEAT, every_level(3, 10**9)),
+        (sums.subset_sum_model, sums.SUMS, sums.SUMS.warm_up),
+        (sums.partition_model, sums.PARTS, sums.PARTS.warm_up),
+        (matching.three_partition_model, matching.TRIPLES, matching.TRIPLES.warm_up),
+        (words.given_word_model, words.WORDS, random_word(3, 3, 12)),
+        (words.reconstruct_model, words.CHAINS, random_chain(4, 15)),
     ],
 )
 def test_the_peers_models_agree_with_us(model, lineup, problem):
@@ -145,16 +147,17 @@ def test_the_peers_models_agree_with_us(model, lineup, problem):
 
 @pytest.mark.parametrize("weights", [(2, 3), (6, 10, 15), (12, 18, 20, 27), (23, 24, 71)])
 def test_frobenius_numbers_agree_with_listing_every_sum(weights):
-    sums = {0}
+    reached = {0}
     for number in range(2000):
-        if any(number - weight in sums for weight in weights):
-            sums.add(number)
-    assert frobenius_number(weights) == max(set(range(2000)) - sums)
+        if any(number - weight in reached for weight in weights):
+            reached.add(number)
+    assert frobenius_number(weights) == max(set(range(2000)) - reached)
 
 
 def test_the_checks_import_no_solver():
     code = (
-        "import sys, benchmarks.problems.heat, benchmarks.problems.multisets, "
+        "import sys, benchmarks.problems.heat, benchmarks.problems.sums, "
+        "benchmarks.problems.matching, "
         "benchmarks.problems.tables, benchmarks.problems.words; "
         "sys.exit(bool({'core', 'heatsched', 'splits'} & set(sys.modules)))"
     )

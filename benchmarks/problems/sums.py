@@ -1,9 +1,8 @@
-"""Subset sum, partition and 3-partition. A multiset maps each value to its count."""
+"""Subset sum and partition. A multiset maps each value to its count."""
 
 import json
 import math
 import random
-from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -31,21 +30,6 @@ class Partition:
         return abs(total(self.stock) - 2 * _sum_taken(solution, self.stock))
 
 
-@dataclass(frozen=True)
-class Triplets:
-    stock: Mapping[int, int]
-    target: int
-
-    def score(self, solution: Mapping[tuple[int, int, int], int]) -> None:
-        used = Counter[int]()
-        for triple, times in solution.items():
-            demand(len(triple) == 3 and sum(triple) == self.target, "a triple misses the sum")
-            demand(times >= 0, "a triple has a negative count")
-            for value in triple:
-                used[value] += times
-        demand(used == Counter(self.stock), "does not use each item once")
-
-
 def total(multiset: Mapping[int, int]) -> int:
     return sum(value * count for value, count in multiset.items())
 
@@ -60,16 +44,6 @@ def planted(variety: int, digits: int, copies: int) -> SubsetSum:
     chance = random.Random(variety * digits)
     stock = {chance.randrange(10 ** (digits - 1), 10**digits): copies for _ in range(variety)}
     return SubsetSum(stock, sum(value * chance.randint(0, copies) for value in stock))
-
-
-def triplets(bins: int, copies: int = 1, seed: int = 0) -> Triplets:
-    """Falkenauer's recipe: bins of 1000, each filled exactly by three items."""
-    chance, sizes = random.Random(seed), Counter[int]()
-    for _ in range(bins):
-        first = chance.randint(380, 490)
-        second = chance.randint(250, (1000 - first) // 2)
-        sizes.update((first, second, 1000 - first - second))
-    return Triplets({size: count * copies for size, count in sizes.items()}, 1000)
 
 
 def hard_knapsack(variety: int, seed: int = 0) -> SubsetSum:
