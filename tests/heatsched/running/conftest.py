@@ -1,9 +1,13 @@
 import os
+import re
 
 import psutil
 import pytest
 
 from heatsched.running import agenda
+
+#: The variable by which a run knows its own processes.
+MARK = re.compile("HEATSCHED_[0-9a-f]{16}")
 
 collect_ignore_glob = [] if os.name == "posix" else ["*.py"]
 
@@ -18,7 +22,7 @@ def folder(tmp_path, monkeypatch):
         process
         for process in psutil.process_iter(["cwd", "environ"])
         if process.info["cwd"] == str(tmp_path)
-        and any(name.startswith("HEATSCHED_") for name in process.info["environ"] or ())
+        and any(map(MARK.fullmatch, process.info["environ"] or ()))
     ]
     lines = [process.cmdline() for process in left]
     for process in left:
