@@ -2,23 +2,36 @@
 
 The cost is the square root of the number of choices, whatever the size of the values. Sums that
 repeat or overshoot are dropped. What fits in neither list is tried one sum at a time.
+
+With too many choices for that, the first list is pruned as it grows. If only k more items fit on
+top of a sum, and the k largest do, then those are its best completion and it leaves the list. That
+keeps the list short when the values lie far apart, with or without a common offset, and when the
+limit is near the least or the most that its number of items can make.
 """
 
 import math
 from collections import Counter
 from collections.abc import Iterator
-from typing import Any
+from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from core.clock import Clock
 from core.numbers.knapsack import Choice, Knapsack, bundles
+from core.numbers.multiset import total
+from core.numbers.sum_list import SumList, fits_a_word
+
+#: Values, each with a number of copies that are taken or left together.
+_Bundles: TypeAlias = Iterator[tuple[int, int]]
 
 _SUMS_PER_MICROSECOND = 8
 _LONGEST_LIST = 2**23
 _MOST_ROUNDS = 2**12
-_PART = 2**14
+_FEW_VALUES = 20  # With fewer values, and many copies of each, the lattice is far quicker.
+_PRUNED_LISTS = 4  # Pruning may look at as many sums as so many full lists hold.
+_SUMS_PER_RUN = 100  # What it costs to prune one run of sums, however short.
+_TRIAL = 1 / 16  # A list that grows to this share of its length and loses no sum is given up.
 
 
 def halves_reach(knapsack: Knapsack, work: float) -> int:
@@ -34,22 +47,71 @@ def by_halves(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:
     """
     supply, high = knapsack.supply, knapsack.high
     longest, rounds = _capacity(knapsack, work)
+    reach = math.log2(longest**2 * rounds)
     bits = sum(math.log2(count + 1) for count in supply.values())
-    unpruned = sum(math.log2(min(n, high // (v * len(supply))) + 1) for v, n in supply.items())
-    if unpruned > math.log2(longest**2 * rounds):
+    fitting = sum(math.log2(min(n, high // (v * len(supply))) + 1) for v, n in supply.items())
+    if fitting > reach and len(supply) < _FEW_VALUES:
         return None
-    left, right, rest = lists = [_Sums(high, clock) for _ in range(3)]
+    left, right, rest = lists = [SumList(high, clock) for _ in range(3)]
+    waiting: _Bundles = (
+        (value, copies)
+        for value, count in knapsack.ranking.outside_in()
+        for copies in sorted(bundles(count), reverse=True)
+    )
+    best: Counter[int] = Counter()
+    if bits > reach:
+        if (pruned := _list_with_pruning(knapsack, left, waiting, longest)) is None:
+            return None
+        best, waiting = pruned
     enough = 2 ** min(bits / 2, 60)
-    for value, count in supply.items():
-        for copies in bundles(count):
-            if not (
-                (len(left.sums) < enough and left.add(value, copies, longest))
-                or right.add(value, copies, longest)
-                or rest.add(value, copies, rounds)
-            ):
-                return None
+    for bundle in waiting:
+        if not (
+            (len(left.sums) < enough and left.add(*bundle, longest))
+            or right.add(*bundle, longest)
+            or rest.add(*bundle, rounds)
+        ):
+            return None
+    return dict(sorted(max(best, _matched(lists, high, clock), key=total).items(), reverse=True))
 
-    best, parts = -1, [0, 0, 0]
+
+def _list_with_pruning(
+    knapsack: Knapsack, left: SumList, waiting: _Bundles, longest: int
+) -> tuple[Counter[int], _Bundles] | None:
+    """Fill `left`. Returns the best completion of a sum that left it, and the bundles to go."""
+    ranking, high = knapsack.ranking, knapsack.high
+    start, stop = 0, ranking.size  # The ranks of the waiting items.
+    best, source, seen = 0, (0, 0, start, stop), 0
+    for added, (value, copies) in enumerate(waiting, 1):
+        if seen > _PRUNED_LISTS * longest or not left.add(value, copies, longest):
+            waiting = chain([(value, copies)], waiting)
+            break
+        is_least = value == ranking.value(start)
+        start, stop = (start + copies, stop) if is_least else (start, stop - copies)
+        runs, at = [], 0
+        while at < len(left.sums):  # Each run of sums leaves room for the same number of items.
+            items = min(ranking.fitting(high - int(left.sums[at]), start), stop - start)
+            least, most = ranking.sum(start, start + items), ranking.sum(stop - items, stop)
+            done, end = len(left.up_to(high - most)), len(left.up_to(high - least))
+            if done > at and (part := int(left.sums[done - 1])) + most > best:
+                best, source = part + most, (part, added, start, stop)
+            runs.append(left.sums[max(at, done) : end])
+            at = end
+        seen += len(left.sums) + _SUMS_PER_RUN * len(runs)
+        left.sums = np.concatenate(runs)
+        if best == high or not len(left.sums):
+            waiting = iter(())
+            break
+        if len(left.sums) == 2**added > _TRIAL * longest:
+            return None
+    part, added, start, stop = source
+    completion = Knapsack.of(ranking.items(start, stop), 0, best - part).greedy()
+    return left.choice(part, added) + Counter(completion), waiting
+
+
+def _matched(lists: list[SumList], high: int, clock: Clock) -> Counter[int]:
+    """The best choice that is made of one sum from each list."""
+    left, right, rest = lists
+    best, parts = 0, [0, 0, 0]
     for extra, firsts in ((e, part) for e in rest.sums.tolist() for part in left.parts(high - e)):
         clock.check()
         seconds = right.nearest_below(high - extra - firsts)
@@ -58,65 +120,12 @@ def by_halves(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:
             best, parts = sum(found), found
         if best == high:
             break
-    choice: Counter[int] = Counter()
-    for sums, part in zip(lists, parts, strict=True):
-        choice.update(sums.choice(part))
-    return dict(sorted(choice.items(), reverse=True))
+    return sum(map(SumList.choice, lists, parts), Counter())
 
 
 def _capacity(knapsack: Knapsack, work: float) -> tuple[int, int]:
     """The length of each list, and how often the two may be matched."""
-    slowness = 1 if _fits_a_word(knapsack.high) else 8 + knapsack.high.bit_length() // 64
+    slowness = 1 if fits_a_word(knapsack.high) else 8 + knapsack.high.bit_length() // 64
     sums = max(4, int(work * _SUMS_PER_MICROSECOND) // slowness)
     longest = min(sums, _LONGEST_LIST, 2 * _LONGEST_LIST // slowness + 4)
     return longest, min(2 * (sums // longest), _MOST_ROUNDS)
-
-
-def _fits_a_word(high: int) -> bool:
-    return high < 2**62
-
-
-class _Sums:
-    """The distinct sums up to `high` of the bundles added so far, in ascending order."""
-
-    def __init__(self, high: int, clock: Clock) -> None:
-        self._high, self._clock = high, clock
-        self.sums: NDArray[Any] = np.zeros(1, np.int64 if _fits_a_word(high) else object)
-        self._bundles: list[tuple[int, int]] = []
-
-    def up_to(self, limit: int) -> NDArray[Any]:
-        return self.sums[: np.searchsorted(self.sums, limit, "right")]
-
-    def parts(self, limit: int) -> Iterator[NDArray[Any]]:
-        """The sums up to `limit`, descending, in parts that suit the cache and the clock."""
-        sums = self.up_to(limit)[::-1]
-        return (sums[start : start + _PART] for start in range(0, len(sums), _PART))
-
-    def nearest_below(self, limits: NDArray[Any]) -> NDArray[Any]:
-        """For each of the ascending `limits`, the largest sum that does not pass it."""
-        sums = self.sums[len(self.up_to(limits[0])) - 1 : len(self.up_to(limits[-1]))]
-        return sums[np.searchsorted(sums, limits, "right") - 1]
-
-    def add(self, value: int, copies: int, longest: int) -> bool:
-        """Add a bundle, unless the list might grow beyond `longest`."""
-        self._clock.check()
-        bases = self.up_to(self._high - value * copies)
-        if len(self.sums) + len(bases) > longest:
-            return False
-        sums = np.concatenate([self.sums, bases + value * copies])
-        sums.sort(kind="stable")  # This kind merges the two runs in one pass.
-        self.sums = sums[np.concatenate([[True], sums[1:] != sums[:-1]])]
-        self._bundles.append((value, copies))
-        return True
-
-    def choice(self, wanted: int) -> Counter[int]:
-        """Bundles that make a listed sum, found by splitting them in halves again."""
-        if len(self._bundles) == 1 or not wanted:
-            return Counter(dict(self._bundles) if wanted else {})
-        first, second = _Sums(wanted, self._clock), _Sums(wanted, self._clock)
-        for place, (value, copies) in enumerate(self._bundles):
-            if value * copies <= wanted:
-                (second if place % 2 else first).add(value, copies, 2 * len(self.sums))
-        gaps = wanted - first.sums[::-1]
-        at = np.argmax(second.nearest_below(gaps) == gaps)
-        return first.choice(wanted - int(gaps[at])) + second.choice(int(gaps[at]))

@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import TypeAlias
 
 from core.numbers.multiset import total
+from core.numbers.ranking import Ranking
 
 #: Value -> how many copies are taken.
 Choice: TypeAlias = dict[int, int]
@@ -36,6 +37,22 @@ class Knapsack:
     @cached_property
     def total(self) -> int:
         return total(self.supply)
+
+    @cached_property
+    def ranking(self) -> Ranking:
+        return Ranking(self.supply)
+
+    @cached_property
+    def fixed_count(self) -> int | None:
+        """How many items the best choice has, if as many as fit always beat fewer.
+
+        >>> [Knapsack.of({n: 2, n + 5: 2}, 0, 3 * n + 5).fixed_count for n in (5, 100)]
+        [None, 3]
+        """
+        ranking = self.ranking
+        items, size = ranking.fitting(self.high), ranking.size
+        is_fixed = 0 < items < size and ranking.sum(size - items + 1, size) < ranking.sum(0, items)
+        return items if is_fixed else None
 
     def greedy(self) -> Choice:
         """Take all that fits, the largest values first."""
@@ -70,17 +87,8 @@ class Knapsack:
 
     def capped(self) -> "Knapsack":
         """No sum passes that of the largest items, as many as there is room for of the smallest."""
-        items, room = 0, self.high
-        for value, copies in reversed([*self.supply.items()]):
-            if value > room:
-                break
-            items += (fitting := min(copies, room // value))
-            room -= value * fitting
-        most = 0
-        for value, copies in self.supply.items():
-            most, items = most + value * min(copies, items), items - copies
-            if items <= 0 or most >= self.high:
-                break
+        ranking = self.ranking
+        most = ranking.sum(ranking.size - ranking.fitting(self.high), ranking.size)
         return replace(self, high=min(most, self.high))
 
 

@@ -4,14 +4,17 @@ import math
 from collections import Counter
 from functools import partial
 
+import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from core.clock import Clock
+from core.numbers import halves
 from core.numbers.bitset import by_bitset
 from core.numbers.halves import by_halves
 from core.numbers.knapsack import Knapsack
 from core.numbers.narrowing import around_core, by_differencing
+from core.numbers.offset import with_offset, without_offset
 from core.numbers.residues import capped_by_residues
 from core.numbers.wheel import by_wheel, wheel_work
 from tests.core.numbers.test_sums import all_sums, total
@@ -24,6 +27,17 @@ def knapsacks(draw, largest, copies, variety=5):
     counts = st.integers(1, copies)
     supply = draw(st.dictionaries(st.integers(1, largest), counts, min_size=1, max_size=variety))
     return Knapsack.of(supply, 0, draw(st.integers(min(supply), total(supply))))
+
+
+@st.composite
+def offset_knapsacks(draw, copies=3, variety=9):
+    """Values on a common offset, and a limit near one of their sums."""
+    offset, step = draw(st.sampled_from([30, 3000, 10**25])), draw(st.integers(1, 6))
+    parts = st.integers(0, 20) | st.integers(0, 12).map(lambda power: 2**power)
+    values = parts.map(lambda part: offset + step * part)
+    supply = draw(st.dictionaries(values, st.integers(1, copies), min_size=2, max_size=variety))
+    near = sum(value * draw(st.integers(0, count)) for value, count in supply.items())
+    return Knapsack.of(supply, 0, max(min(supply), near + draw(st.integers(-9, 9))))
 
 
 def assert_best(choice, knapsack):
@@ -44,6 +58,25 @@ def test_halves_find_the_largest_sum_or_decline(knapsack, work):
     assert_best(by_halves(knapsack, 10**5, CLOCK), knapsack)
     if (choice := by_halves(knapsack, work, CLOCK)) is not None:
         assert_best(choice, knapsack)
+
+
+@settings(max_examples=200)
+@given(offset_knapsacks() | knapsacks(10**4, 2, variety=10), st.integers(1, 12))
+def test_pruning_loses_no_sum(knapsack, work):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(halves, "_TRIAL", 1)
+        patch.setattr(halves, "_SUMS_PER_RUN", 0)
+        if (choice := by_halves(knapsack, work / 2, CLOCK)) is not None:
+            assert_best(choice, knapsack)
+
+
+@settings(max_examples=120)
+@given(offset_knapsacks())
+def test_the_best_choice_stays_the_best_without_the_offset(knapsack):
+    lowered, by = without_offset(knapsack)
+    choice = by_halves(lowered, 10**5, CLOCK)
+    assert_best(with_offset(choice, by), knapsack)
+    assert lowered.high - total(choice) == knapsack.high - total(with_offset(choice, by))
 
 
 @settings(max_examples=120)
@@ -72,7 +105,7 @@ def test_the_wheel_declines_when_every_value_may_run_out():
 
 
 @settings(max_examples=120)
-@given(knapsacks(1000, 3, variety=12), st.integers(1, 4))
+@given(knapsacks(1000, 3, variety=12) | offset_knapsacks(1, variety=12), st.integers(1, 4))
 def test_differencing_stays_within_the_stock_and_the_limit(knapsack, size):
     method = partial(by_differencing, size=size, method=Knapsack.greedy, clock=CLOCK)
     choice = around_core(knapsack, dict.fromkeys(knapsack.supply, 1), method)

@@ -12,7 +12,12 @@ from hypothesis import strategies as st
 import core
 
 values = st.integers(-12, 12) | st.integers(-(10**6), 10**6) | st.integers(-(10**30), 10**30)
-multisets = st.dictionaries(values, st.integers(0, 4), max_size=5)
+offset_values = st.builds(
+    lambda sign, part: sign * (10**20 + 3 * part), st.sampled_from([1, 1, -1]), st.integers(0, 40)
+)
+multisets = st.one_of(
+    st.dictionaries(each, st.integers(0, 4), max_size=5) for each in (values, values, offset_values)
+)
 
 
 def total(multiset):
@@ -126,6 +131,29 @@ def test_structure_refutes_a_target_among_many_values(numbers, target, distance)
     assert core.subset_sum(numbers, target).status == "infeasible"
     closest = core.subset_sum(numbers, target, closest=True)
     assert (closest.status, closest.objective) == ("optimal", distance)
+
+
+@pytest.mark.parametrize("size", [12, 60, 150])
+def test_todds_numbers_are_split_as_evenly_as_can_be(size):
+    k = size.bit_length() - 1
+    numbers = [2 ** (k + size + 1) + 2 ** (k + j) + 1 for j in range(1, size + 1)]
+    # The part with the largest number is the heavier, so it gets the smallest of the others.
+    difference = sum(numbers) - 2 * sum(numbers[size // 2 - 1 : -1])
+    split = core.partition(numbers, closest=True, time_limit=20)
+    assert (split.status, split.objective) == ("optimal", difference)
+    closest = core.subset_sum(numbers, sum(numbers) // 2, closest=True, time_limit=20)
+    assert (closest.status, closest.objective) == ("optimal", difference // 2)
+    assert core.partition(numbers, time_limit=20).status == "infeasible"
+
+
+@pytest.mark.parametrize(("variety", "copies"), [(300, 1), (3000, 1), (300, 5)])
+def test_a_lopsided_sum_on_a_common_offset_is_found_and_its_neighbour_refuted(variety, copies):
+    chance = random.Random(variety)
+    numbers = sorted([10**30 + 1 + 10 * chance.getrandbits(36) for _ in range(variety)] * copies)
+    target = sum(chance.sample(numbers[: len(numbers) * 2 // 3], len(numbers) // 4))
+    assert total(core.subset_sum(numbers, target, time_limit=20).solution) == target
+    closest = core.subset_sum(numbers, target + 3, closest=True, time_limit=20)
+    assert (closest.status, closest.objective) == ("optimal", 3)
 
 
 def test_an_instance_beyond_reach_is_unknown_and_its_closest_sum_unproven():
