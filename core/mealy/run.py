@@ -67,3 +67,12 @@ class Run:
 
     def __repr__(self) -> str:
         return f"<Run: {spell(self.length)} transitions in {len(self.segments):,} segments>"
+
+
+def reading_moves(run: Run) -> list[Transition]:
+    """The transitions that read a letter, in order. Loops of empty reads cost nothing."""
+    moves: list[Transition] = []
+    for transitions, repeats in run.segments:
+        if reading := [move for move in transitions if move.reads is not None]:
+            moves += reading * repeats
+    return moves

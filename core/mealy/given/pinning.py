@@ -10,7 +10,7 @@ from functools import cache
 
 from core.mealy.census import Range
 from core.mealy.given.unroll import SILENT, Layer
-from core.mealy.run import Run, Transition
+from core.mealy.run import Run, Transition, reading_moves
 
 _FIRST_FREE_LAYERS = 16
 
@@ -37,7 +37,7 @@ def pinnings(layers: Sequence[Layer], guide: Run) -> Iterator[list[Layer]]:
     def pin(layer: Layer, entry: int, move: Transition | None) -> Layer:
         return Layer((entry,), layer.idle, tuple(arc for arc in layer.reading if arc.move == move))
 
-    moves = [move for part, _ in guide.segments for move in part if move.reads is not None]
+    moves = reading_moves(guide)
     pinned, entry = [], 0
     for layer, move in zip(layers, [*moves, None], strict=True):
         pinned.append(pin(layer, entry, move))

@@ -3,19 +3,24 @@
 No method wins everywhere. The table settles short words, repair finds runs on long ones, prices
 and residues refute them, and the integer program takes what is left. So they take turns, with
 doubling allowances that count steps, not seconds, and the answer does not depend on the machine.
+The program goes first on a word like a roster, with counts for each position in its period.
 """
 
 from collections.abc import Hashable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from itertools import count, islice
+from statistics import fmean
 from typing import TypeAlias
 
 import numpy as np
 
-from core.clock import Clock, OutOfTimeError
+from core.clock import Clock, OutOfTimeError, Patience
 from core.mealy.census import Census, Range
 from core.mealy.given.dynamic import QUANTUM, DynamicProgram
+from core.mealy.given.flower import solve_folded
+from core.mealy.given.folding import Folding, fold
 from core.mealy.given.narrowing import narrow
 from core.mealy.given.obstacle import Count, Obstacle, first_excess
 from core.mealy.given.pinning import is_worth_pinning, pinnings, silenced
@@ -23,7 +28,7 @@ from core.mealy.given.repair import any_path, repair
 from core.mealy.given.trellis import Path, Trellis, build
 from core.mealy.given.unroll import Arcs, Layer, TooLargeError, forced_counts, unroll
 from core.mealy.machine import MealyMachine, check_run
-from core.mealy.run import Run
+from core.mealy.run import Run, reading_moves
 from core.result import Status
 
 OUT_OF_TIME = "Time ran out before a solution was found or ruled out."
@@ -33,7 +38,11 @@ _DETOURS = 100  # Beyond this many outcomes, empty reads are left to the integer
 _SHORT = 400  # Edges up to which the table goes first.
 _LONG = 50_000  # Edges beyond which a turn costs more than the refutations do.
 _FIRST_ALLOWANCE = 4 * QUANTUM
-_NARROWING_TURN, _REFUTING_TURN, _PROGRAM_TURN = 2, 3, 5
+_NARROWING_TURN, _REFUTING_TURN = 2, 3
+_PROGRAM_ALLOWANCE = 128 * QUANTUM  # Smaller turns cost less than loading HiGHS does.
+_MANY_LETTERS = 32  # Up to this many, repair has a turn even on a roster. Beyond, a turn is slow.
+_QUICK_PROGRAM = 20_000  # Arcs up to which the program takes seconds, and so may go first.
+_EARLY_WORK = 1_000_000  # About a second. Rounding that takes longer seldom ends well.
 _NAMED_SOLVER_FIRST = 100  # Layers up to which a solver that the user named goes first,
 _NAMED_SOLVER_SECONDS = 5  # and for how long.
 
@@ -74,17 +83,9 @@ def decide(
         return Decision(machine, census, Status.INFEASIBLE, obstacle=obstacle)
     assert not isinstance(layers, int)
     check_run(found, machine, census)
-    if _read_by(found) != list(word):
+    if [move.reads for move in reading_moves(found)] != list(word):
         raise AssertionError("the run does not read the word")
     return Decision(machine, census, Status.FEASIBLE, found, layers)
-
-
-def _read_by(run: Run) -> list[Hashable]:
-    letters: list[Hashable] = []
-    for moves, repeats in run.segments:
-        if part := [move.reads for move in moves if move.reads is not None]:
-            letters += part * repeats
-    return letters
 
 
 def _sharpened(
@@ -113,7 +114,7 @@ def _search(layers: list[Layer], census: list[Range], clock: Clock, solver: str)
     if solver != "auto" and is_plain:
         with suppress(OutOfTimeError):
             trial = Clock.start(min(_NAMED_SOLVER_SECONDS, clock.remaining / 2))
-            if found := _program(layers, census, trial, solver, rounds=1):
+            if found := _program(fold(layers, trial), census, trial, solver, rounds=1):
                 return found
     try:
         trellis = build(layers, census, clock, _DETOURS)
@@ -129,8 +130,13 @@ def _take_turns(trellis: Trellis, census: list[Range], clock: Clock, solver: str
         del methods[0]
     elif trellis.size > _SHORT:
         methods.reverse()
+    folded = cache(partial(fold, trellis.layers, clock))
     allowance, rounds = max(_FIRST_ALLOWANCE, 4 * trellis.size), count(1)
+    roster_turn = 0 if len(trellis.letters) > _MANY_LETTERS else 1
     for turn in count():
+        is_early = turn == roster_turn and trellis.size > _SHORT and _is_roster(trellis, folded())
+        if is_early and (settled := _rostering(trellis, folded(), census, clock, solver)):
+            return settled
         if turn == _NARROWING_TURN:
             narrowed = narrow(trellis, clock)
             if narrowed is None:
@@ -148,24 +154,59 @@ def _take_turns(trellis: Trellis, census: list[Range], clock: Clock, solver: str
             if found is not None:
                 return found if isinstance(found, Obstacle) else trellis.run(found)
         # The simplex method takes about as many steps as the program is large, each as costly.
-        if turn >= _PROGRAM_TURN and allowance > trellis.size**2 // 100:
+        is_due = turn >= _REFUTING_TURN and allowance >= _PROGRAM_ALLOWANCE
+        if is_due and allowance > min(trellis.size, folded().size) ** 2 // 100:
             with suppress(TooLargeError, OutOfTimeError):
-                trial = clock.share(1 / 2)
-                if settled := _program(trellis.layers, census, trial, solver, next(rounds)):
+                if settled := _program(folded(), census, clock.share(1 / 2), solver, next(rounds)):
                     return settled
         allowance *= 2
     raise AssertionError("the turns never end")
 
 
+def _is_roster(trellis: Trellis, folding: Folding) -> bool:
+    """Whether the word folds well, and each layer writes few of the letters.
+
+    A window of repair then reaches few of the counts, while the program's relaxation rounds easily.
+    """
+    if folding.size > min(trellis.size // 4, _QUICK_PROGRAM):
+        return False
+    written = fmean(len({arc.letter for arc in layer.reading}) for layer in folding.layers)
+    return written <= len(trellis.letters) / 4
+
+
+def _rostering(
+    trellis: Trellis, folding: Folding, census: list[Range], clock: Clock, solver: str
+) -> Run | Obstacle | None:
+    """One early try of the program, unless the census is so loose that any path will do."""
+    path = any_path(trellis, np.random.default_rng(0))
+    if trellis.admits(sum([edge.vector for edge in path])):
+        return trellis.run(path)
+    found, patience = None, Patience(_EARLY_WORK + folding.size**2 // 2)
+    with suppress(TooLargeError, OutOfTimeError):
+        trial = replace(clock.share(1 / 2), patience=patience)
+        found = _program(folding, census, trial, solver, rounds=2)
+        if isinstance(found, Obstacle):
+            found = _blame(DynamicProgram.of(trellis, clock), census) or found
+    return found
+
+
 def _counting(trellis: Trellis, census: list[Range], clock: Clock) -> _Method:
-    """Blame a single letter if that is possible, else fill the table."""
-    table, forced = DynamicProgram.of(trellis, clock), forced_counts(trellis.layers, len(census))
+    table = DynamicProgram.of(trellis, clock)
+    if miss := _blame(table, census):
+        yield miss
+    yield from _filling(table)
+
+
+def _blame(table: DynamicProgram, census: list[Range]) -> Obstacle | None:
+    """A single letter that no run writes as often as the census asks, if there is one."""
+    trellis = table.trellis
+    forced = forced_counts(trellis.layers, len(census))
     fewest, most = trellis.tally.unpack([table.fewest, table.most]).tolist()
     for letter, few, many in zip(trellis.letters, fewest, most, strict=True):
         base = forced[letter]
         if miss := _out_of_range(letter, census[letter], base + few, base + many):
-            yield miss
-    yield from _filling(table)
+            return miss
+    return None
 
 
 def _filling(table: DynamicProgram) -> _Method:
@@ -214,20 +255,19 @@ def _flow(layers: list[Layer], census: list[Range], clock: Clock, solver: str) -
         if isinstance(guide, Obstacle):
             return guide
         for pinned in pinnings(layers, guide):
-            if isinstance(found := _program(pinned, census, clock, "auto", rounds=2), Run):
+            found = _program(fold(pinned, clock), census, clock, "auto", rounds=2)
+            if isinstance(found, Run):
                 return found
-    settled = _program(layers, census, clock, solver, rounds=None)
+    settled = _program(fold(layers, clock), census, clock, solver, rounds=None)
     if settled is None:
         raise OutOfTimeError
     return settled
 
 
 def _program(
-    layers: Sequence[Layer], census: list[Range], clock: Clock, solver: str, rounds: int | None
+    folding: Folding, census: list[Range], clock: Clock, solver: str, rounds: int | None
 ) -> Run | Obstacle | None:
-    from core.mealy.given.blocks import solve_blocks  # Short words never pay for loading HiGHS.
-
-    found = solve_blocks(layers, census, clock, solver, rounds)
+    found = solve_folded(folding, census, clock, solver, rounds)
     if isinstance(found, Run):
         return found
     return Obstacle() if found is Status.INFEASIBLE else None

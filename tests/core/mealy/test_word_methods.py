@@ -1,6 +1,7 @@
 """The table answers small instances first, so the other methods are tried on them one by one."""
 
 from itertools import islice
+from unittest.mock import patch
 
 import numpy as np
 from hypothesis import assume, given, settings
@@ -9,8 +10,10 @@ from hypothesis import strategies as st
 from core import Run
 from core.clock import Clock
 from core.mealy.census import read_census
-from core.mealy.given.blocks import solve_blocks
+from core.mealy.given import periods
 from core.mealy.given.dynamic import DynamicProgram
+from core.mealy.given.flower import solve_folded
+from core.mealy.given.folding import fold
 from core.mealy.given.narrowing import narrow
 from core.mealy.given.pricing import price
 from core.mealy.given.repair import any_path, repair
@@ -37,9 +40,12 @@ def solvable_trellis(instance):
     return trellis
 
 
-@given(instances())
-def test_the_flow_over_blocks_agrees_with_brute_force(instance):
-    found = solve_blocks(*unrolled(*instance), FOREVER, "auto", rounds=None)
+@settings(max_examples=100)
+@given(instances() | instances(periodic=True) | instances(empty_reads=False, periodic=True))
+def test_the_flow_over_the_folded_word_agrees_with_brute_force(instance):
+    layers, census = unrolled(*instance)
+    with patch.object(periods, "_SHORTEST_PIECE", 1):
+        found = solve_folded(fold(layers, FOREVER), census, FOREVER, "auto", rounds=None)
     assert isinstance(found, Run) == has_run(*instance)
     if isinstance(found, Run):
         assert_solves(found, *instance)

@@ -8,7 +8,7 @@ from core import MealyMachine
 
 
 @st.composite
-def instances(draw, empty_reads=True):
+def instances(draw, empty_reads=True, periodic=False):
     states = st.integers(0, draw(st.integers(0, 2)))
     reads = st.sampled_from(["a", "b", None] if empty_reads else ["a", "b"])
     move = st.tuples(states, reads, st.sampled_from(["x", "y", "z", None]), states)
@@ -19,8 +19,11 @@ def instances(draw, empty_reads=True):
 
     # A walk supplies the word and roughly the census, so that yes and no are both common.
     state, word, written = start, [], Counter()
-    for pick in draw(st.lists(st.integers(0, 11), min_size=2, max_size=8)):
-        if leaving := [move for move in moves if move[0] == state]:
+    picks = draw(st.lists(st.integers(0, 11), min_size=6 if periodic else 2, max_size=8))
+    prefix, period = draw(st.text("ab", max_size=2)), draw(st.text("ab", min_size=1, max_size=3))
+    for pick in picks:
+        allowed = (None, (prefix + 8 * period)[len(word)]) if periodic else (None, "a", "b")
+        if leaving := [move for move in moves if move[0] == state and move[1] in allowed]:
             _, letter, output, state = leaving[pick % len(leaving)]
             word += [letter] if letter else []
             written[output] += 1
