@@ -133,8 +133,8 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     (r'limit: objective "\w+" needs', lambda _: "Step 2 needs"),
     (r'deadline: objective "peak" needs one', lambda _: "“Stay coolest” needs a deadline"),
     (r"A limit of (-?[\d,.]+) is the lowest", _value("limit")),
-    (r"The earliest deadline that works is (.+?)(?=\.$)", _value("deadline")),
-    (r"A deadline of (.+?) works", _value("deadline")),
+    (r"The earliest deadline that works is (.+?)(?= \(|\.$)", _value("deadline")),
+    (r"A deadline of (.+?)(?: \(.*?\))? works", _value("deadline")),
     (r"Passed as a keyword.*?--profile\)\.", lambda _: "The profile allows for that."),
     (
         r"Add room to the profile, or give today's idle temperature as ambient",

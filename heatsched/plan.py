@@ -36,8 +36,8 @@ MOST_ROWS_STREAMED = 10**10
 class Plan:
     """A checked schedule, or the reason why there is none.
 
-    Times are in the unit of ``slot``. Without a schedule the figures are ``None``, and asking for
-    rows or a chart raises `core.NoSolutionError`.
+    Times are bare numbers, or seconds as soon as any time has a unit. Without a schedule the
+    figures are ``None``, and asking for rows or a chart raises `core.NoSolutionError`.
 
     Attributes
     ----------
@@ -203,7 +203,7 @@ class Plan:
         """A Plotly chart of the jobs over each machine's temperature and its limit.
 
         Up to 40,000 runs are drawn one by one, so zooming shows them all. More become an overview.
-        Where times are known to be seconds, the axis counts in the unit that its title names.
+        The x data are the plan's own times, though the ticks may read in hours or days.
 
         Parameters
         ----------

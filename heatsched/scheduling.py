@@ -19,6 +19,7 @@ from heatsched.settings import Objective, has_unit, read_settings
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.objectives import Solver
 from heatsched.views.explanation import explain
+from heatsched.views.summary import spell_time
 
 #: The rest of the time is for checking the plan.
 _SHARE_FOR_SEARCH = 0.9
@@ -214,6 +215,7 @@ def _standing(instance: Instance, incumbent: Incumbent) -> str:
     if incumbent.may_drop:
         return f"Within {incumbent.gap:.2%} of the most weight"
     best, bound = (
-        show(instance.settings.time(int(slots))) for slots in (incumbent.cutoff, incumbent.bound)
+        spell_time(instance.settings.time(int(slots)), instance.settings)
+        for slots in (incumbent.cutoff, incumbent.bound)
     )
     return f"Best makespan so far {best}, bound {bound}"

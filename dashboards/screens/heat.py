@@ -8,7 +8,6 @@ import pandas as pd
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from core import Status
 from core.tables import cell_text, csv_text, show
 from core.tables.writer import frames
 from dashboards import files
@@ -16,7 +15,7 @@ from dashboards.tasks.heat import Schedule, Sweep
 from dashboards.widgets import job_form, layout, messages, plan_chart, results, solving
 from dashboards.widgets.state import remembered
 from heatsched import Plan
-from heatsched.plan import painter_of, scales_of, single_mode_of
+from heatsched.plan import painter_of, single_mode_of
 from heatsched.views.painter import Painter
 
 #: A download is held in memory, on the server and in the browser.
@@ -62,7 +61,7 @@ def _outcome(outcome: _Outcome) -> None:
     if doubts:  # Any order is then the best, and calling it so would mislead.
         messages.say("Check the machine", "orange", doubts[0])
     else:
-        messages.verdict(plan.status, _reason(plan))
+        messages.verdict(plan.status, plan.reason)
     messages.notes(outcome.task.warnings, "Calibration")
     messages.notes([note for note in plan.notes if note not in doubts])
     messages.notes(plan.skipped, "Skipped rows")
@@ -81,17 +80,6 @@ def _outcome(outcome: _Outcome) -> None:
         if tab.open:
             with tab:
                 view(outcome)
-
-
-def _reason(plan: Plan) -> str:
-    """The plan's own, but with a makespan that is known to be seconds spelled out."""
-    scales = scales_of(plan)
-    if not (plan.makespan and scales.in_seconds and scales.settings.objective == "makespan"):
-        return plan.reason
-    taken, least = scales.elapsed(plan.makespan), scales.elapsed(plan.bound or 0)
-    if plan.status == Status.OPTIMAL:
-        return f"No safe plan is shorter than {taken}."
-    return f"This safe plan takes {taken}, and none takes less than {least}."
 
 
 def _figures(plan: Plan, painter: Painter) -> None:

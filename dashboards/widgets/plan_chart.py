@@ -71,7 +71,7 @@ def show(plan: Plan, painter: Painter) -> None:
     st.plotly_chart(
         figure,
         key=f"{key}.chart",
-        on_select=partial(_zoom, key, painter, figure.layout.meta["unit"]),
+        on_select=partial(_zoom, key, painter),
         selection_mode="box",
         config=CHART_CONFIG | {"displayModeBar": False},
     )
@@ -121,11 +121,11 @@ def _set(key: str, value: str) -> None:
     st.session_state[key] = value
 
 
-def _zoom(key: str, painter: Painter, unit: float) -> None:
+def _zoom(key: str, painter: Painter) -> None:
     boxes: list[dict[str, Any]] = st.session_state[f"{key}.chart"]["selection"]["box"]
     if boxes:
         slot = float(painter.scales.settings.slot)
-        start, end = sorted(painter.scales.time_at(x, unit) / slot for x in boxes[-1]["x"])
+        start, end = sorted(painter.scales.time_at(x) / slot for x in boxes[-1]["x"])
         _move(key, painter, (math.floor(start), math.ceil(end)))
 
 

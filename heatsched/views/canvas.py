@@ -2,15 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from heatsched.views.colours import Colouring, as_text
-from heatsched.views.scales import Scales, TimeAxis
+from heatsched.views.colours import GREY, Colouring, as_text
+from heatsched.views.scales import Scales
+from heatsched.views.time_axis import TimeAxis
 
 #: A browser takes about a second for this many bars, each of which is an element of its own.
 MOST_BARS = 2000
@@ -44,9 +44,9 @@ class Canvas:
     _lane_height: int = 0
     _panels: list[str] = field(default_factory=list)
 
-    @cached_property
+    @property
     def axis(self) -> TimeAxis:
-        return self.scales.axis(self.end)
+        return TimeAxis(self.scales, self.start, self.end)
 
     def set_lanes(self, labels: Sequence[str], height: int, **style: Any) -> None:
         self._lane_height = height
@@ -161,7 +161,7 @@ class Canvas:
         """A panel of its own for one machine: a curve, or the band between two."""
         self._panels.append(label)
         curve = self._on_panel(len(self._panels)) | {"x": self.axis.places(times)}
-        curve["hovertemplate"] = f"%{{x}}: %{{y:.5~g}} {self.scales.degree}<extra></extra>"
+        curve |= self.axis.hover(times, f"%{{y:.5~g}} {self.scales.degree}")
         self.traces.append(
             curve | {"y": np.asarray(highs), "name": label, "line": {"color": _CURVE, "width": 1.3}}
         )
@@ -171,10 +171,10 @@ class Canvas:
 
     def figure(self, title: str, peak: float, *, top_axis: bool = False) -> go.Figure:
         """The chart, with the limit drawn in, or the `peak` where there is none."""
-        count, time = len(self._panels), self.axis.layout(self.start, self.end)
+        count, time = len(self._panels), self.axis.layout()
         lanes = self._lane_height * max(1, len(self._lanes["tickvals"]))
         panel = max(56, 210 // count)
-        height, top = lanes + count * (_GAP + panel), 48 + _LINE * len(self.notes) + 24 * top_axis
+        height, top = lanes + count * (_GAP + panel), 48 + _LINE * len(self.notes) + 32 * top_axis
         limits, annotations = self._limit(peak)
         on_panels = [trace["y"] for trace in (*self.traces, *limits) if "yaxis" in trace]
         low, high = (float(extreme(np.concatenate(on_panels))) for extreme in (np.min, np.max))
@@ -199,19 +199,17 @@ class Canvas:
             "template": "plotly_white",
             "height": top + height + bottom,
             "margin": {"t": top, "b": bottom, "l": 50, "r": 16},
-            "meta": {"unit": self.axis.size},
             "barmode": "overlay",
             "uniformtext": {"minsize": 9, "mode": "hide"},
             "annotations": annotations,
             "xaxis": time | {"showticklabels": top_axis, "showgrid": top_axis, "side": "top"},
-            "xaxis2": time | {"matches": "x", "anchor": f"y{count + 1}", "title": self.axis.title},
-            "yaxis": self._lanes | {"domain": [1 - lanes / height, 1]},
+            "yaxis": self._lanes,
         }
         for number, label in enumerate(self._panels, 1):
-            floor = (count - number) * (_GAP + panel)
-            axis: dict[str, Any] = {"anchor": "x2", "fixedrange": True, "zeroline": False}
+            ending = {"title": self.axis.title} if number == count else {"showticklabels": False}
+            layout[f"xaxis{number + 1}"] = time | {"matches": "x"} | ending
+            axis: dict[str, Any] = {"fixedrange": True, "zeroline": False}
             axis["range"] = [low - (high - low) / 20, high + (high - low) / 20]
-            axis["domain"] = [floor / height, (floor + panel) / height]
             layout[f"yaxis{number + 1}"] = axis | (
                 {"title": self.scales.titled("Temperature")}
                 if count == 1
@@ -219,8 +217,25 @@ class Canvas:
             )
             if label != "Temperature":
                 annotations.append(_above(label, 0, 1, f"y{number + 1} domain"))
-        names = [_names_as_text(layout)] if len(self._lanes["tickvals"]) > _MOST_TICKS else []
-        return go.Figure([*self.traces, *limits, *keys, *names], layout)
+        traces = [*self.traces, *limits, *keys]
+        if len(self._lanes["tickvals"]) > _MOST_TICKS:
+            traces.append(_names_as_text(layout))
+        if self.axis.has_listed_ticks:
+            traces += [self._zoomed_ticks(layout, row) for row in [*[1] * top_axis, count + 1]]
+        # As rows of a grid, the panels take a caller's `row=` and `col=`, and `add_vline`.
+        return go.Figure(traces, layout).set_subplots(
+            count + 1, 1, row_heights=[lanes, *[panel] * count], vertical_spacing=_GAP / height
+        )
+
+    def _zoomed_ticks(self, layout: dict[str, Any], row: int) -> dict[str, Any]:
+        """Adds their axis to `layout`. Returns an empty trace, without which it is not drawn."""
+        number = "" if row == 1 else row
+        place = {"overlaying": f"x{number}", "anchor": f"y{number}", "matches": "x"}
+        place["side"] = "top" if row == 1 else "bottom"
+        style = {"ticklabelstandoff": 14, "tickfont": {"size": 10, "color": GREY}}
+        axis = _add_x_axis(layout, self.axis.zoomed_ticks() | place | style)
+        where = {"xaxis": axis, "yaxis": f"y{number}"}
+        return {"type": "scatter", "x": [None], "name": "Seconds", "showlegend": False} | where
 
     def _limit(self, peak: float) -> tuple[list[dict[str, Any]], list[dict[str, Any]]]:
         settings = self.scales.settings
@@ -240,8 +255,15 @@ class Canvas:
 
     @staticmethod
     def _on_panel(number: int) -> dict[str, Any]:
-        where = {"xaxis": "x2", "yaxis": f"y{number + 1}"}
+        where = {"xaxis": f"x{number + 1}", "yaxis": f"y{number + 1}"}
         return {"type": "scatter", "mode": "lines", "showlegend": False} | where
+
+
+def _add_x_axis(layout: dict[str, Any], axis: dict[str, Any]) -> str:
+    """Returns the name by which a trace refers to it."""
+    number = 1 + sum(name.startswith("xaxis") for name in layout)
+    layout[f"xaxis{number}"] = axis
+    return f"x{number}"
 
 
 def _names_as_text(layout: dict[str, Any]) -> dict[str, Any]:
@@ -249,12 +271,12 @@ def _names_as_text(layout: dict[str, Any]) -> dict[str, Any]:
     lanes = layout["yaxis"]
     labels, is_above = lanes["ticktext"], "ticklabelshift" in lanes
     lanes |= {"showticklabels": False, "automargin": False}
-    layout["xaxis3"] = {"overlaying": "x", "range": [0, 1], "fixedrange": True, "visible": False}
+    across = {"overlaying": "x", "range": [0, 1], "fixedrange": True, "visible": False}
     if not is_above:
         layout["margin"]["l"] = max(layout["margin"]["l"], 10 + 7 * max(map(len, labels)))
     return {
         "type": "scatter",
-        "xaxis": "x3",
+        "xaxis": _add_x_axis(layout, across),
         "x": np.zeros(len(labels)),
         "y": np.array(lanes["tickvals"]) - 0.42 * is_above,
         "name": "Names",

@@ -14,6 +14,7 @@ from heatsched.model.problem import NEVER
 from heatsched.model.solution import Outcome, Solution
 from heatsched.settings import plain
 from heatsched.views.reasons import name_jobs, need_cold, obstacle, spelled
+from heatsched.views.summary import spell_time
 
 _MOST_SECONDS = 10**9  # Past this, a timestamp might overflow.
 _TRY_THROUGHPUT = 'objective="throughput" finishes as many as it can'
@@ -50,12 +51,12 @@ def _shortest(instance: Instance, outcome: Outcome, solution: Solution | None) -
             return Explanation(status, _undecided(outcome), None, bound)
         return Explanation(status, _missed_deadline(instance, solution, slots), None, bound)
     makespan = settings.time(solution.makespan)
+    taken, least = spell_time(makespan, settings), spell_time(slots * settings.slot, settings)
     if solution.makespan == slots:
-        reason = f"No safe plan is shorter than {show(makespan)}."
+        reason = f"No safe plan is shorter than {taken}."
         return Explanation(Status.OPTIMAL, reason, makespan, bound)
-    least, gap = show(slots * settings.slot), _percent(1 - Fraction(slots, solution.makespan))
-    reason = f"This safe plan takes {show(makespan)}, and none takes less than {least}"
-    reason += f" (a gap of {gap})."
+    gap = _percent(1 - Fraction(slots, solution.makespan))
+    reason = f"This safe plan takes {taken}, and none takes less than {least}: a gap of {gap}."
     return Explanation(Status.FEASIBLE, reason, makespan, bound)
 
 
@@ -96,7 +97,7 @@ def _missed_deadline(instance: Instance, late: Solution | None, bound: int) -> s
         time, origin = int(slots) * settings.slot, instance.jobs.origin
         if origin is not None and time < _MOST_SECONDS:
             return str(origin + pd.Timedelta(math.ceil(time * 10**9), "ns"))
-        return show(Fraction(math.ceil(time * 10**9), 10**9), 60)
+        return spell_time(Fraction(math.ceil(time * 10**9), 10**9), settings, 60)
 
     if bound > settings.deadline:
         opening = f"No safe plan ends by {moment(settings.deadline)}."

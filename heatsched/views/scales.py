@@ -2,25 +2,35 @@
 
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from core.ilp import Floats
 from core.tables import show
 from heatsched.model.instance import Instance
 from heatsched.settings import Settings
 
-#: Name, symbol and seconds.
-_UNITS = (("days", "d", 86_400), ("hours", "h", 3600), ("minutes", "min", 60), ("seconds", "s", 1))
-#: A unit is used from this many of it on, so that an axis has several whole ticks.
+
+class Unit(NamedTuple):
+    name: str
+    symbol: str
+    seconds: int
+
+
+_UNITS = (
+    Unit("days", "d", 86_400),
+    Unit("hours", "h", 3600),
+    Unit("minutes", "min", 60),
+    Unit("seconds", "s", 1),
+)
+#: A unit is used from this many of it on: 90 minutes read better than 1.5 hours.
 _FEWEST = 2
 
 
 @dataclass(frozen=True)
 class Scales:
-    """Times come in as a plan states them: in the unit of ``slot``, and counted from 0."""
+    """Times come in as a plan states them: bare numbers or seconds, counted from 0."""
 
     settings: Settings
     origin: pd.Timestamp | None = None
@@ -55,7 +65,7 @@ class Scales:
         """In one unit, such as ``22.9 days``."""
         if not self.in_seconds:
             return show(time)
-        name, _, size = _unit(time)
+        name, _, size = unit_for(time)
         return f"{show(time / size, 3)} {name}".removesuffix("s" * (time == 1))
 
     def elapsed(self, time: float) -> str:
@@ -75,54 +85,20 @@ class Scales:
             return self.elapsed(
                 time // 60 * 60 if brief and self.in_seconds and time > 3600 else time
             )
-        stamp = pd.Timestamp(self._dates(np.array([time]))[0])
+        stamp = pd.Timestamp(self.dates([time])[0])
         return f"{stamp:%b %d %H:%M}" if brief else str(stamp)
 
-    def axis(self, end: float) -> "TimeAxis":
-        """The axis for times up to `end`."""
-        if self.origin is not None:
-            return TimeAxis(self, "Time", 0.001)  # Plotly measures dates in milliseconds.
-        if not self.in_seconds:
-            unit = "slots" if self.settings.slot == 1 else "the table's unit"
-            return TimeAxis(self, f"Time ({unit})", 1)
-        name, symbol, size = _unit(end)
-        return TimeAxis(self, f"Time ({name})", size, f" {symbol}")
-
-    def time_at(self, place: float | str, size: float) -> float:
-        """The time at a `place` on an axis of that `size`."""
+    def time_at(self, place: float | str) -> float:
+        """The time at a `place` on a chart's axis."""
         if self.origin is None:
-            return float(place) * size
+            return float(place)
         return (pd.Timestamp(place) - self.origin.tz_localize(None)).total_seconds()
 
-    def _dates(self, times: Floats) -> Any:
+    def dates(self, times: Any) -> Any:
         assert self.origin is not None
         zero = np.datetime64(self.origin.tz_localize(None), "ms")
-        return zero + np.rint(1000 * times).astype("timedelta64[ms]")
+        return zero + np.rint(1000 * np.asarray(times, float)).astype("timedelta64[ms]")
 
 
-@dataclass(frozen=True)
-class TimeAxis:
-    """One unit on the axis is `size` units of the plan's time."""
-
-    scales: Scales
-    title: str
-    size: float
-    suffix: str = ""
-
-    def lengths(self, times: Any) -> Floats:
-        return np.asarray(np.asarray(times, float) / self.size)
-
-    def places(self, times: Any) -> Any:
-        if self.scales.origin is None:
-            return self.lengths(times)
-        return np.datetime_as_string(self.scales._dates(np.asarray(times, float)))
-
-    def layout(self, start: float, end: float) -> dict[str, Any]:
-        edges = {"range": self.places([start, end]).tolist(), "zeroline": False}
-        if self.scales.origin is not None:
-            return edges | {"type": "date"}
-        return edges | {"type": "linear", "tickformat": ",.15~r", "ticksuffix": self.suffix}
-
-
-def _unit(seconds: float) -> tuple[str, str, int]:
-    return next((unit for unit in _UNITS if seconds >= _FEWEST * unit[2]), _UNITS[-1])
+def unit_for(seconds: float) -> Unit:
+    return next((unit for unit in _UNITS if seconds >= _FEWEST * unit.seconds), _UNITS[-1])

@@ -24,11 +24,11 @@ def spell_seconds(seconds: Fraction | float) -> str:
     return f"{show(seconds, 4)} s"
 
 
-def spell_time(time: float, settings: Settings) -> str:
+def spell_time(time: Fraction | float, settings: Settings, digits: int = 10) -> str:
     """Such as ``271,000 s (3 d 3 h)``, or a bare number if no unit was given."""
     if not settings.in_seconds:
-        return show(time)
-    return f"{show(time)} s" + f" ({spell_seconds(time)})" * (time >= 120)
+        return show(time, digits)
+    return f"{show(time, digits)} s" + f" ({spell_seconds(time)})" * (time >= 120)
 
 
 def figures(
@@ -63,10 +63,8 @@ def figures(
     elif in_order is None:
         yield "Time saved", "unknown: running the file in order did not come to an end"
     elif in_order < makespan:
-        yield (
-            "Time saved",
-            f"none: file order takes {show(in_order)}, but heeds no deadline or min_run",
-        )
+        taken = spell_time(in_order, settings)
+        yield "Time saved", f"none: file order takes {taken}, but heeds no deadline or min_run"
     else:
         yield "Time saved", _saving(makespan, in_order, "in file order", settings)
 

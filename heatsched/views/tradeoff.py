@@ -6,19 +6,24 @@ import pandas as pd
 import plotly.graph_objects as go
 
 from heatsched.views.scales import Scales
+from heatsched.views.summary import spell_time
+from heatsched.views.time_axis import TimeAxis
 
 
 def draw(table: pd.DataFrame, scales: Scales | None) -> go.Figure:
     """There are no `scales` if every solve failed."""
-    table, times, limits = table.sort_values("limit"), "Makespan", "Temperature limit"
+    table, limits = table.sort_values("limit"), "Temperature limit"
+    solved, unsolved = table[table["makespan"].notna()], table[table["makespan"].isna()]
+    ticks, hovers = {}, None
     if scales is not None:
-        table = table.astype({"makespan": float, "bound": float})
         # A makespan is a length, even where the plan has dates.
         settings = replace(scales.settings, in_seconds=scales.in_seconds)
-        axis = Scales(settings).axis(table["makespan"].fillna(0).max())
-        table[["makespan", "bound"]] /= axis.size
-        times, limits = axis.title.replace("Time", times), scales.titled(limits)
-    solved, unsolved = table[table["makespan"].notna()], table[table["makespan"].isna()]
+        longest = float(max(solved["makespan"], default=0))
+        ticks, limits = TimeAxis(Scales(settings), 0, 1.1 * longest).ticks(), scales.titled(limits)
+        hovers = [
+            f"Limit {scales.temperature(limit)}: {spell_time(time, settings)}"
+            for limit, time in zip(solved["limit"], solved["makespan"], strict=True)
+        ]
     figure = go.Figure()
     figure.add_scatter(
         x=solved["limit"],
@@ -27,7 +32,8 @@ def draw(table: pd.DataFrame, scales: Scales | None) -> go.Figure:
         name="Best plan",
         mode="lines+markers",
         line_color="#4a8bcf",
-        hovertemplate="Limit %{x}: %{y:,.6~r} (%{customdata})<extra></extra>",
+        hovertext=hovers,
+        hovertemplate="%{hovertext}, %{customdata}<extra></extra>",
     )
     if (solved["status"] != "optimal").any():
         figure.add_scatter(
@@ -51,6 +57,6 @@ def draw(table: pd.DataFrame, scales: Scales | None) -> go.Figure:
         title="What a higher limit buys",
         template="plotly_white",
         xaxis_title=limits,
-        yaxis={"title": times, "rangemode": "tozero"},
+        yaxis={"title": "Makespan", "rangemode": "tozero"} | ticks,
     )
     return figure

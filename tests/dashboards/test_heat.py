@@ -127,7 +127,7 @@ def test_the_sample_in_watts_brings_its_machine_and_the_papers_takes_it_away(vis
     page = visit()
     page.app.segmented_control(key="heat.sample").set_value("power.csv")
     assert page.settle().figures["Makespan"].endswith(" minutes")
-    assert "shorter than 1 h 33 min 30 s." in page.text
+    assert "shorter than 5,610 s (1 h 34 min)." in page.text
     assert page.view("Jobs").tables[0]["mode"].nunique() > 1
     page.app.segmented_control(key="heat.sample").set_value("jobs.csv")
     assert page.settle().figures["Makespan"] == "26"

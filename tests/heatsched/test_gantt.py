@@ -196,17 +196,44 @@ def test_times_and_temperatures_have_their_units():
     columns = {"heat (°F)": [100], "duration": [1_974_850]}
     figure = plan_of(150, {"slot": "10s", "ambient": 70}, **columns).gantt()
     assert figure.layout.title.text == "Makespan 22.9 days, peak 100 °F (optimal)"
-    assert figure.layout.xaxis2.title.text == "Time (days)"
+    assert figure.layout.xaxis2.ticktext == ("0", "5 d", "10 d", "15 d", "20 d")
+    assert figure.layout.xaxis2.tickvals[1] == 5 * 86_400
     assert figure.layout.yaxis2.title.text == "Temperature (°F)"
     (bars,) = traces(figure, "Jobs")
-    assert bars.x[0] == pytest.approx(1_974_850 / 86_400)
+    assert traces(figure, "Temperature")[0].customdata[-1] == pytest.approx(22.857, abs=0.001)
     assert "0 s to 22 d 20 h 34 min 10 s" in bars.hovertext[0]
+
+
+def test_a_program_can_read_and_add_to_a_chart_in_the_plans_own_times():
+    plan = plan_of(options={"slot": "1min"}, heat=[8, 3], duration=["2d", "5h"])
+    figure, rows = plan.gantt(), plan.to_frame()
+    bars, curve = figure.data[:2]
+    assert (list(bars.base), list(bars.base + bars.x)) == (list(rows["start"]), list(rows["end"]))
+    assert curve.x[-1] == figure.layout.xaxis.range[1] == plan.makespan
+    figure.add_vline(x=plan.makespan).add_hline(y=9, row=2, col=1)
+    assert [shape.yref for shape in figure.layout.shapes] == ["y domain", "y2 domain", "y2"]
+
+
+@pytest.mark.parametrize(
+    ("window", "ticks"),
+    [
+        (("14d", "14d 50min"), ("14 d", "14 d 10 min")),
+        (("14d 6h 1min", "14d 6h 2min"), ("14 d 6 h<br>1 min", "14 d 6 h<br>1 min 10 s")),
+        (("0s", "400d"), ("0", "100 d")),
+    ],
+)
+def test_a_window_has_a_few_round_ticks(window, ticks):
+    axis = plan_of(heat=[1], duration=["400d"]).gantt(*window).layout.xaxis
+    assert axis.ticktext[:2] == ticks
+    assert 2 < len(axis.tickvals) <= 7
 
 
 def test_the_trade_off_has_units_too():
     jobs = pd.DataFrame({"heat": [50], "duration": ["5h"]})
     figure = heatsched.tradeoff(jobs, [10, 60], ambient=20, slot="1min").plot()
-    assert (figure.layout.yaxis.title.text, list(figure.data[0].y)) == ("Makespan (hours)", [5])
+    assert list(figure.data[0].y) == [18_000]
+    assert figure.data[0].hovertext == ("Limit 60 °C: 18,000 s (5 h)",)
+    assert (figure.layout.yaxis.tickvals[-1], figure.layout.yaxis.ticktext[-1]) == (18_000, "5 h")
     assert figure.layout.xaxis.title.text == "Temperature limit (°C)"
 
 

@@ -252,6 +252,19 @@ def test_the_summary_is_the_same_in_a_terminal_and_a_notebook():
         assert f">{line[14:]}</td>" in plan._repr_html_()
 
 
+@pytest.mark.parametrize(
+    ("options", "words"),
+    [
+        ({}, "shorter than 830 s (13 min 50 s)."),
+        ({"deadline": 700}, "by 700 s (11 min 40 s). The earliest deadline that works is 830 s ("),
+    ],
+)
+def test_a_unit_in_the_table_reaches_every_sentence(options, words):
+    jobs, heard = table(heat=[8, 5], duration=["630s", "200s"]), []
+    assert words in heatsched.schedule(jobs, 10, progress=heard.append, **options).reason
+    assert heard[-1] == "Best makespan so far 830 s (13 min 50 s), bound 830 s (13 min 50 s)"
+
+
 def test_without_a_schedule_the_reason_stands_in_for_everything():
     plan = heatsched.schedule(table(job=["<b>oven</b>"], heat=[50]), 10)
     assert (plan.makespan, plan.peak, plan.gap, plan.dropped) == (None, None, None, [])
