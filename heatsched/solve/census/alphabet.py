@@ -15,6 +15,8 @@ from heatsched.solve.census.grid import rounded
 
 _FLOAT_MARGIN = 1e-12
 _BITS = 50
+#: Whole multiples line up with an even grid, so that a cluster rounds no more than the grid does.
+_CELLS_PER_STEP = np.sort(np.outer([2, 3], 2.0 ** np.arange(-9, 9)), axis=None)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,9 +94,9 @@ def _clustered(
     traits = np.array([trait_numbers.setdefault(sort[2], len(trait_numbers)) for sort in sorts])
     groups = 2 * traits + np.array([heat <= thermal.limit for heat, _, _ in sorts])
 
-    cells, clusters = 1.0, np.unique(groups, return_inverse=True)[1]
-    while cells < 2**16:
-        cells *= 1.5
+    clusters = np.unique(groups, return_inverse=True)[1]
+    steps = round(span / max(np.diff(grid).tolist(), default=span))
+    for cells in _CELLS_PER_STEP * steps:
         corners = np.minimum(ends * cells, 2**20 - 1).astype(np.int64)
         finer = np.unique(groups << 40 | corners[0] << 20 | corners[1], return_inverse=True)[1]
         if finer.max() >= most:

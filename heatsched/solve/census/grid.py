@@ -23,8 +23,21 @@ def every_level(thermal: Thermal) -> Integers:
 
 def even_levels(thermal: Thermal, levels: int) -> Integers:
     """The paper's grid: `levels` equal steps from ambient to the limit."""
-    steps = {thermal.limit * step // levels for step in range(levels + 1)}
+    # Rounded up like temperatures, so that halving an even level lands on a level.
+    steps = {-(-thermal.limit * step // levels) for step in range(levels + 1)}
     return integers(sorted(steps | {thermal.floor}))
+
+
+def even_and_cold_levels(problem: Problem, levels: int) -> Integers:
+    """The paper's grid, and below its first step a cooling curve for jobs that need it so cold."""
+    thermal = problem.thermal
+    points = set(even_levels(thermal, levels).tolist())
+    coldest = max(1, min(problem.thresholds[kind] for kind in problem.present))
+    temperature = -(-thermal.limit // levels)
+    while temperature > coldest and len(points) < 2 * levels:
+        temperature = min(thermal.after(temperature, 0, 1), temperature - 1)
+        points.add(temperature)
+    return integers(sorted(points))
 
 
 def first_levels(problem: Problem, thermal: Thermal, size: int) -> Integers:

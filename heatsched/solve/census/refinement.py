@@ -24,6 +24,9 @@ _FEW_SLOTS = 4
 _SPLITS_IN_A_ROW = 3
 #: Even refinement stops at this gap, once it is no longer cheap.
 _CLOSE_ENOUGH = 2e-3
+#: A machine that cools this fast visits every level, so no part of a grid needs to be finer.
+_FAST_RATE = 0.3
+_EVEN_LEVELS = 120
 
 
 def refine_backwards(incumbent: Incumbent, reduction: Reduction) -> None:
@@ -78,9 +81,31 @@ def refine_evenly(incumbent: Incumbent, reduction: Reduction) -> None:
     sides = reduction.sides
     if reduction.problem.thermal.decay is not None and not reduction.is_timed:
         sides = sides[1:]  # No grid of this size beats the bound from a potential.
+    if _spans_all_levels(reduction):
+        _plan_on_even_grids(incumbent, sides[-1])
+        sides = sides[:-1]
     for sizes in zip_longest(*(_finer_grids(incumbent, side) for side in sides), fillvalue=0):
         if incumbent.gap <= _CLOSE_ENOUGH / incumbent.effort**2 and max(sizes) > _CHEAP_SIZE:
             return
+
+
+def _spans_all_levels(reduction: Reduction) -> bool:
+    problem = reduction.problem
+    is_plain = reduction.yields_plans and not reduction.is_timed and problem.thermal.floor == 0
+    return is_plain and problem.thermal.rate >= _FAST_RATE and len(problem.present) > _EVEN_LEVELS
+
+
+def _plan_on_even_grids(incumbent: Incumbent, reduction: Reduction) -> None:
+    """Steps and letters of one width line up, which loses a third as much as an uneven grid."""
+    levels, moves = _EVEN_LEVELS, set[Move]()
+    while not incumbent.finished and levels <= 2 * _EVEN_LEVELS * incumbent.effort:
+        incumbent.clock.check()
+        grid = grids.even_and_cold_levels(reduction.problem, levels)
+        automaton = build_automaton(reduction, grid, 2 * levels + 64)
+        flow = attempt(incumbent, automaton, _effort(incumbent, automaton, len(grid), moves))
+        if incumbent.effort == 1 and _is_far_behind(incumbent, automaton, flow):
+            return
+        levels, moves = 2 * levels, automaton.moves(_counts(flow))
 
 
 def _finer_grids(incumbent: Incumbent, reduction: Reduction) -> Iterator[int]:
