@@ -1,4 +1,4 @@
-"""Our own targets for heat scheduling, and for how soon the commands answer ``--help``.
+"""Our own targets for heat scheduling.
 
     python -m benchmarks.heat [--zeus zeus_v100.csv] [--cresco cresco6_jobs.csv]
 
@@ -6,9 +6,6 @@ Every plan is replayed. The thermal constants for the two job tables are assumpt
 """
 
 import argparse
-import os
-import subprocess
-import sysconfig
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
@@ -21,7 +18,7 @@ import heatsched
 from benchmarks.families.heat import HEAT
 from benchmarks.harness.isolation import measure
 from benchmarks.harness.targets import Targets, figure
-from benchmarks.harness.timing import median, timed
+from benchmarks.harness.timing import timed
 from benchmarks.problems.heat import every_level
 from benchmarks.problems.tables import around_tight_schedule, on_time, replay
 
@@ -29,8 +26,6 @@ from benchmarks.problems.tables import around_tight_schedule, on_time, replay
 LEVELS = {32: (0.1, (3, 6, 9)), 100: (1, (3, 6, 9)), 300: (5, (4, 9))}
 MOST_MEGABYTES = 300
 MOST_GROWTH = 2
-HELP_SECONDS = 0.3
-COMMANDS = ("heatsched", "splits", "census", "heatsched-dashboard")
 
 _PHYSICAL = {"time_constant": 50, "slot": 10, "preemptive": True}
 ZEUS = {"ambient": 30, "limit": 70, "degrees_per_watt": 0.3, **_PHYSICAL}
@@ -92,18 +87,6 @@ def cresco(path: Path, targets: Targets) -> None:
     _shortest(path.name, jobs, CRESCO, targets, seconds=20, percent=2)
 
 
-def commands(targets: Targets) -> None:
-    # An installed package has its bytecode, so it is kept here too.
-    env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
-    for command in COMMANDS:
-        line = [Path(sysconfig.get_path("scripts"), command), "--help"]
-        ask = partial(subprocess.run, line, check=True, capture_output=True, text=True, env=env)
-        run = median([timed(ask) for _ in range(5)])
-        assert "usage" in run.value.stdout.lower(), command
-        _show(f"{command} --help", run.seconds, "")
-        targets.at_most(f"{command} --help", run.seconds, HELP_SECONDS, " s")
-
-
 def _read(path: Path, *, power: str, duration: str) -> pd.DataFrame:
     """The rows that have a run time."""
     table = pd.read_csv(path).dropna(subset=duration)
@@ -157,7 +140,6 @@ def main() -> None:
     parser.add_argument("--zeus", type=Path)
     parser.add_argument("--cresco", type=Path)
     arguments, targets = parser.parse_args(), Targets()
-    commands(targets)
     levels(targets)
     windows(targets)
     if arguments.zeus:

@@ -9,7 +9,7 @@ import pandas as pd
 from core import ilp
 from core.clock import Clock
 from core.errors import InputError
-from core.tables import ReadOptions, Source, show
+from core.tables import Ratios, ReadOptions, Source, show
 from heatsched.jobs.reader import read_jobs
 from heatsched.model.instance import Instance
 from heatsched.model.solution import Solution
@@ -200,7 +200,8 @@ def prepare(
         in_seconds=table.in_seconds or (in_seconds and machine.time_constant is not None),
         **arguments,
     )
-    given = (settings.start, settings.limit or settings.start, *table.heat.values)
+    heats = Ratios.of(table.heat.values, "heat")
+    given = (settings.start, settings.limit or settings.start, *heats.extremes())
     for degrees in given:
         if abs(degrees.numerator) > _HOTTEST * degrees.denominator:
             raise InputError(f"temperatures: {show(degrees)} is past the limit of 10^100 degrees")

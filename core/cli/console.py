@@ -19,7 +19,9 @@ heavy is imported until a command runs, so ``--help`` is quick. A command reads:
         console.run(app)
 """
 
+import atexit
 import functools
+import gc
 import inspect
 import os
 import re
@@ -49,6 +51,7 @@ CHART_CONFIG = {"displaylogo": False, "showSendToCloud": False}
 _CRASHED = 70
 _CLOSED_PIPE = 141
 _TERMINAL_ROWS = 50
+_OBJECTS_BETWEEN_COLLECTIONS = 100_000
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -168,6 +171,9 @@ def _pairs(pairs: Iterable[str], option: str, form: str) -> dict[str, str]:
 
 def run(app: typer.Typer, arguments: Sequence[str] | None = None) -> NoReturn:
     """Run a program and exit. Only a fault of ours shows a traceback."""
+    # Libraries make many objects and no garbage. Scanning them takes a sixth of a short run.
+    gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
     try:
         with _unwinding_on_signals():
             app(arguments)

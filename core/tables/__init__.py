@@ -19,6 +19,7 @@ from core.lazy import exports
 __all__ = [
     "Column",
     "Parsed",
+    "Ratios",
     "ReadOptions",
     "Rows",
     "Source",
@@ -49,6 +50,7 @@ if TYPE_CHECKING:
     from core.tables.options import ReadOptions
     from core.tables.output import check_outputs, replacing, write_text
     from core.tables.parsers import integers, numbers, times
+    from core.tables.ratios import Ratios
     from core.tables.reader import read_table
     from core.tables.source import Source, source_name
     from core.tables.spelling import cell_text

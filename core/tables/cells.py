@@ -1,6 +1,6 @@
 """Parses each distinct cell of a column once, and reports all the bad ones together."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Generic, TypeVar, cast
@@ -28,7 +28,7 @@ class Parsed(Generic[T_co]):
     position: int | None
     cells: Column[object]
     #: The outcome for each distinct cell; ``None`` where it is bad.
-    values: tuple[T_co | None, ...]
+    values: Sequence[T_co | None]
     #: What is wrong, by index into `values`.
     faults: Mapping[int, CellError] = field(default_factory=dict)
     #: The unit of the values, where the table names one that is not converted.
@@ -42,7 +42,7 @@ class Parsed(Generic[T_co]):
         """Apply `step` to each good value. It may raise `CellError`."""
         faults = dict(self.faults)
         values: list[U | None] = [None] * len(self.values)
-        for code, value in enumerate(cast("tuple[T_co, ...]", self.values)):
+        for code, value in enumerate(cast("Sequence[T_co]", self.values)):
             if code not in faults:
                 try:
                     values[code] = step(value)
@@ -81,7 +81,7 @@ class Rows:
 
     def of(self, parsed: Parsed[T]) -> Column[T]:
         """The values in these rows of a column that was passed to `accept`."""
-        column = Column(parsed.cells.codes, cast("tuple[T, ...]", parsed.values))
+        column = Column(parsed.cells.codes, cast("Sequence[T]", parsed.values))
         return column.take(self.kept) if self.skipped else column
 
 

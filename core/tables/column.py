@@ -1,6 +1,6 @@
 """A column of exact values, each distinct value stored once."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from itertools import compress
 from typing import Generic, TypeVar
@@ -17,7 +17,7 @@ class Column(Generic[T_co]):
     """Row ``i`` holds ``values[codes[i]]``. A value may be listed twice (``1`` and ``1.0``)."""
 
     codes: NDArray[np.intp]
-    values: tuple[T_co, ...]
+    values: Sequence[T_co]
 
     @staticmethod
     def constant(value: U, rows: int) -> "Column[U]":
@@ -35,7 +35,7 @@ class Column(Generic[T_co]):
         return Column(renumbered[codes], tuple(compress(self.values, used.tolist())))
 
     def to_list(self) -> list[T_co]:
-        return list(map(self.values.__getitem__, self.codes.tolist()))
+        return list(map(tuple(self.values).__getitem__, self.codes.tolist()))
 
     def __getitem__(self, row: int) -> T_co:
         return self.values[int(self.codes[row])]

@@ -10,7 +10,6 @@ from dataclasses import replace
 from datetime import UTC
 from fractions import Fraction
 from functools import cached_property
-from operator import methodcaller
 from typing import TypeAlias, TypeVar
 
 from core.errors import InputError
@@ -36,6 +35,7 @@ from core.tables.exact import (
 )
 from core.tables.headers import split_unit
 from core.tables.options import option
+from core.tables.ratios import Ratios
 from core.tables.table import Table
 from core.tables.units import SECONDS, Units
 
@@ -230,7 +230,7 @@ class _Reader:
             faults = {**dict(self._bare_numbers()), **faults}
         return replace(parsed, faults=faults, unit=self.kind)
 
-    def _all_plain(self, minimum: Fraction | int | None) -> tuple[Fraction, ...] | None:
+    def _all_plain(self, minimum: Fraction | int | None) -> Ratios | None:
         """The short way through a column of unsigned decimals, all in one unit, as most are."""
         cells = self.raw.cells.values
         kinds = set(map(type, cells))
@@ -253,13 +253,13 @@ class _Reader:
                 scale = self._scale(shape["unit"].strip())
             except CellError:
                 return None
-        top, bottom = scale.as_integer_ratio()
-        bottoms = [bottom * power for power in _POWERS]
         texts = lines.split(shape["unit"] + "\n")[:-1]
-        return tuple(
-            Fraction(int(whole + places) * top, bottoms[len(places)])
-            for whole, _, places in map(methodcaller("partition", mark), texts)
-        )
+        places = [len(text.partition(mark)[2]) for text in texts]
+        most = max(places)
+        factors = [scale.numerator * power for power in reversed(_POWERS[: most + 1])]
+        pairs = zip(texts, places, strict=True)
+        tops = [int(text.replace(mark, "")) * factors[own] for text, own in pairs]
+        return Ratios(tops, scale.denominator * _POWERS[most], kinds == {float} and scale == 1)
 
     def _marks_decimals(self, mark: str) -> bool:
         """Whether the only mark in the column, used once a cell, is the decimal one."""

@@ -14,6 +14,7 @@ from core.errors import InputError
 from core.tables import (
     Column,
     Parsed,
+    Ratios,
     ReadOptions,
     Rows,
     Source,
@@ -106,9 +107,11 @@ def read_jobs(
     rows = accept(table, load, count, weight, duration, release, deadline, *[mode] if mode else [])
 
     heat = rows.of(load)
-    power = None if "heat" in roles else heat
+    power, most_power = None if "heat" in roles else heat, None
     if power is not None and degrees_per_watt is not None:
-        heat = _heats(power, ambient - degrees_per_watt * idle_power, degrees_per_watt)
+        watts, zero = Ratios.of(power.values, "heat"), ambient - degrees_per_watt * idle_power
+        heat = Column(power.codes, watts.moved(degrees_per_watt, zero))
+        most_power = max(watts.extremes(), default=None)
     releases, deadlines = rows.of(release), rows.of(deadline)
     origin = _origin(table, releases, deadlines)
     parsed: dict[str, Parsed[object]] = {
@@ -127,7 +130,7 @@ def read_jobs(
         deadline=deadlines.map(lambda time: _seconds(time, origin)),
         weight=rows.of(weight),
         extra=_extra(table, roles, parsed, rows),
-        most_power=max(power.values, default=None) if power else None,
+        most_power=most_power,
         origin=origin.timestamp() if origin else None,
         in_seconds=_names_a_time_unit(table, roles),
         skipped=rows.skipped,
@@ -236,19 +239,6 @@ def _origin(table: Table, releases: Column[_Time], deadlines: Column[_Time]) -> 
 
 def _seconds(time: _Time, origin: Moment | None) -> Fraction | None:
     return time.seconds_after(origin or time) if isinstance(time, Moment) else time
-
-
-def _heats(power: Column[Fraction], zero: Fraction, per_watt: Fraction) -> Column[Fraction]:
-    """``zero + per_watt * power``, building one fraction for each value instead of two."""
-    base = zero.numerator * per_watt.denominator
-    slope = per_watt.numerator * zero.denominator
-    bottom = zero.denominator * per_watt.denominator
-
-    def heat(watts: Fraction) -> Fraction:
-        top, scale = watts.as_integer_ratio()
-        return Fraction(base * scale + slope * top, bottom * scale)
-
-    return power.map(heat)
 
 
 def _with_total_marked(

@@ -2,18 +2,20 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from contextlib import suppress
 from fractions import Fraction
 from itertools import accumulate
 from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from core.errors import InputError
 from core.ilp import Indices, Integers, integers, magnitude
 from core.tables import Column, cell_text, quote
 from heatsched.jobs.data import Jobs, Modes
-from heatsched.model.problem import Kind
+from heatsched.model.problem import Kind, as_kinds
 
 Choices: TypeAlias = tuple[tuple[int, ...], ...]
 
@@ -46,7 +48,7 @@ def by_fields(
     rows = rows[order]
     values = [np.array(field.values, object)[field.codes[rows[firsts]]] for field in fields]
     copies = np.add.reduceat(counts[rows], firsts).tolist()
-    return list(map(Kind._make, zip(*values, copies, strict=True))), rows
+    return list(as_kinds(zip(*values, copies, strict=True))), rows
 
 
 def by_modes(
@@ -108,9 +110,9 @@ def singled_out(kinds: list[Kind], choices: Choices) -> tuple[list[Kind], Choice
     )
 
 
-def _ranks(values: Sequence[int | float]) -> Integers:
-    """Machine integers that sort as `values` do."""
-    exact = np.array(values)
-    if exact.dtype.kind == "i":
-        return exact
+def _ranks(values: Sequence[int | float]) -> NDArray[Any]:
+    """Machine numbers that sort as `values` do."""
+    with suppress(OverflowError):
+        if len(np.unique(near := np.array(values, float))) == len(values):
+            return near
     return np.asarray(pd.factorize(np.array(values, object), sort=True)[0])

@@ -13,16 +13,15 @@ import numpy as np
 
 from core.errors import InputError
 from core.ilp import Indices, Integers, integers
-from core.tables import Column, show
+from core.tables import Column, Ratios, show
 from core.tables.collector import collector_paused
 from heatsched.jobs.data import Jobs
 from heatsched.model import grouping
-from heatsched.model.problem import NEVER, Kind, Problem
+from heatsched.model.problem import NEVER, Kind, Problem, as_kinds
 from heatsched.model.thermal import EXTRA_BITS, Thermal
 from heatsched.settings import Settings
 
 MOST_SLOTS = 10**30
-_MOST_UNIT_BITS = 8192
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,11 +58,12 @@ class Instance:
     @collector_paused()
     def of(cls, jobs: Jobs, settings: Settings) -> "Instance":
         slot, ambient = settings.slot, settings.ambient
-        degree, (_, *heats) = _whole([settings.start, *jobs.heat.values], "heat", ambient)
-        weight_unit, weights = _whole(jobs.weight.values, "weight")
+        rises = Ratios.of(jobs.heat.values, "heat").moved(Fraction(1), -ambient)
+        degree, heats = rises.in_largest_unit(settings.start - ambient)
+        weight_unit, weights = Ratios.of(jobs.weight.values, "weight").in_largest_unit()
         weighted = settings.objective == "throughput"
         fields: list[Column[Any]] = [
-            Column(jobs.heat.codes, tuple(heats)),
+            Column(jobs.heat.codes, heats),
             jobs.duration.map(lambda time: 1 if time is None else math.ceil(time / slot)),
             jobs.release.map(lambda time: math.ceil(time / slot)),
             jobs.deadline.map(lambda time: NEVER if time is None else time // slot),
@@ -105,24 +105,33 @@ class Instance:
 
     @collector_paused()
     def _scaled(self, limit: Fraction, finer: int) -> tuple[Problem, Fraction]:
+        settings, (thermal, scale) = self.settings, self.thermal(limit, finer)
+        kinds = self.kinds
+        if scale > 1:
+            kinds = tuple(as_kinds((kind.heat * scale, *kind[1:]) for kind in kinds))
+        machines = max(1, min(settings.machines, self.most_useful_machines))
+        limits = settings.max_open, settings.min_run
+        problem = Problem(thermal, kinds, machines, settings.preemptive, self.choices, *limits)
+        return problem, self.degree / scale
+
+    def thermal(self, limit: Fraction, finer: int) -> tuple[Thermal, int]:
+        """The law of `problem`, and how many of its units make one `degree`."""
         settings = self.settings
         headroom = (limit - settings.ambient) / self.degree
         instant = settings.profile.exact.instant
         # With r = 1/2 nothing is lost, provided that the limit and every ceiling are whole.
         exactness = (1 - instant).numerator if settings.decay is None else 1 << EXTRA_BITS
         scale = headroom.denominator * finer * exactness
-        kinds = self.kinds
-        if scale > 1:
-            kinds = tuple(Kind(kind.heat * scale, *kind[1:]) for kind in kinds)
         start = int((settings.start - settings.ambient) / self.degree * scale)
-        marks = [0, start, int(headroom * scale), *(kind.heat for kind in kinds)]
-        thermal = Thermal(marks[2], start, min(marks), max(marks), settings.decay, instant)
-        machines = max(1, min(settings.machines, self.most_useful_machines))
-        limits = settings.max_open, settings.min_run
-        problem = Problem(thermal, kinds, machines, settings.preemptive, self.choices, *limits)
-        return problem, self.degree / scale
+        marks = [0, start, int(headroom * scale), *(heat * scale for heat in self._heat_range)]
+        return Thermal(marks[2], start, min(marks), max(marks), settings.decay, instant), scale
 
-    @property
+    @cached_property
+    def _heat_range(self) -> tuple[int, int]:
+        heats = [kind.heat for kind in self.kinds]
+        return min(heats, default=0), max(heats, default=0)
+
+    @cached_property
     def most_useful_machines(self) -> int:
         paused = self.settings.preemptive
         return sum(kind.copies * (kind.slots if paused else 1) for kind in self.kinds)
@@ -141,14 +150,19 @@ class Instance:
     def top_heat(self) -> Fraction:
         """A limit that no plan can pass."""
         settings = self.settings
-        heat = max((kind.heat for kind in self.kinds), default=0) * self.degree
+        heat = self._heat_range[1] * self.degree
         return max(settings.ambient + max(heat, Fraction(0)), settings.start)
 
     @property
-    def finest(self) -> tuple[Problem, Fraction]:
-        """The problem with no binding limit, in a unit that shows peaks to 2^-80 of a digit."""
+    def fineness(self) -> int:
+        """How much finer a unit must be to show peaks to 2^-80 of a digit."""
         finer = 1 << EXTRA_BITS if self.settings.decay is None else 1
-        return self.problem(self.top_heat, finer * self.settings.profile.exact.instant.denominator)
+        return finer * self.settings.profile.exact.instant.denominator
+
+    @property
+    def finest(self) -> tuple[Problem, Fraction]:
+        """The problem with no binding limit, in such a unit."""
+        return self.problem(self.top_heat, self.fineness)
 
     @cached_property
     def needs(self) -> list[Fraction]:
@@ -214,21 +228,6 @@ class Instance:
 
     def rows_of_kinds(self, kinds: Iterable[int]) -> list[int]:
         return [row for kind in kinds for row, _ in self.shares(*self.first_jobs[kind : kind + 2])]
-
-
-def _whole(
-    values: Sequence[Fraction], name: str, zero: Fraction = Fraction(0)
-) -> tuple[Fraction, list[int]]:
-    """The largest unit in which every value's distance from `zero` is whole, and the distances."""
-    common = zero.denominator
-    for denominator in {value.denominator for value in values}:
-        common = math.lcm(common, denominator)
-        if common.bit_length() > _MOST_UNIT_BITS:
-            raise InputError(f"{name}: the fractions have no workable common unit; round them")
-    shift = int(zero * common)
-    scaled = [value.numerator * (common // value.denominator) - shift for value in values]
-    divisor = math.gcd(*scaled) or common
-    return Fraction(divisor, common), [number // divisor for number in scaled]
 
 
 def _refuse_endless(kinds: Sequence[Kind]) -> None:

@@ -2,12 +2,14 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import NamedTuple
+from functools import cached_property, partial
+from itertools import compress
+from typing import Any, NamedTuple
 
 from heatsched.model.thermal import Thermal
+from heatsched.model.timetable import Timetable
 
 NEVER = math.inf
 #: Stands in for `NEVER` in integer arithmetic. No plan is this long.
@@ -23,6 +25,11 @@ class Kind(NamedTuple):
     deadline: int | float
     weight: int
     copies: int
+
+
+def as_kinds(fields: Iterable[tuple[Any, ...]]) -> Iterator[Kind]:
+    """Three times as quick as calling `Kind`."""
+    return map(partial(tuple.__new__, Kind), fields)
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +60,7 @@ class Problem:
 
     @cached_property
     def may_pause(self) -> bool:
-        return any(self.pieces_per_job[kind] > 1 for kind in self.present)
+        return self.preemptive and any(self.kinds[kind].slots > 1 for kind in self.present)
 
     @property
     def limits_pauses(self) -> bool:
@@ -69,6 +76,10 @@ class Problem:
     @cached_property
     def total_weight(self) -> int:
         return sum(self.kinds[k].weight * self.kinds[k].copies for k, *_ in self.demands)
+
+    @cached_property
+    def heats(self) -> list[int]:
+        return [kind.heat for kind in self.kinds]
 
     @cached_property
     def piece_slots(self) -> list[int]:
@@ -92,8 +103,17 @@ class Problem:
     @cached_property
     def thresholds(self) -> list[int]:
         """For each kind, the highest temperature at which a piece can safely begin."""
-        threshold, lengths = self.thermal.threshold, self.piece_slots
-        return [threshold(kind.heat, n) for kind, n in zip(self.kinds, lengths, strict=True)]
+        return list(map(self.thermal.threshold, self.heats, self.piece_slots))
+
+    @cached_property
+    def least_threshold(self) -> int:
+        """Of the kinds that are present. Only the hottest piece of each length is looked at."""
+        hottest: dict[int, int] = {}
+        for heat, slots in compress(zip(self.heats, self.piece_slots, strict=True), self.pieces):
+            if heat > hottest.setdefault(slots, heat):
+                hottest[slots] = heat
+        thresholds = map(self.thermal.threshold, hottest.values(), hottest)
+        return min(thresholds, default=self.thermal.limit)
 
     @cached_property
     def size(self) -> int:
@@ -158,11 +178,11 @@ class Problem:
         has_choice = any(len(choice) > 1 for choice in choices)
         return replace(rest, choices=tuple(filter(None, choices))) if has_choice else rest
 
-    def is_complete(self, pieces: Counter[int]) -> bool:
-        """Whether these pieces, of which none is spare, make up every job."""
+    def is_complete(self, timetable: Timetable) -> bool:
+        """Whether a timetable with no spare piece runs every job."""
         if not self.choices:
-            return pieces.total() == self.size
-        jobs = Counter(self.jobs_in(pieces))
+            return timetable.size == self.size
+        jobs = Counter(self.jobs_in(timetable.pieces))
         return all(sum(jobs[k] for k in c) == self.kinds[c[0]].copies for c in self.choices)
 
     def due_by(self, deadline: int | float) -> "Problem":

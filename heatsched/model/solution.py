@@ -99,5 +99,6 @@ class Solution:
 
 def peak_of(instance: Instance, timetable: Timetable) -> Fraction:
     """The timetable's highest temperature, rounded up by some 2^-80 of the heats' last digit."""
-    problem, unit = instance.finest
-    return instance.settings.ambient + unit * hottest(problem, timetable)
+    thermal, scale = instance.thermal(instance.top_heat, instance.fineness)
+    peak = hottest(thermal, [kind.heat * scale for kind in instance.kinds], timetable)
+    return instance.settings.ambient + instance.degree * peak / scale

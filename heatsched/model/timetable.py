@@ -7,7 +7,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from operator import itemgetter
+from operator import countOf, itemgetter
 from typing import NamedTuple, TypeAlias
 
 IDLE = -1
@@ -37,6 +37,15 @@ class Timetable:
     @cached_property
     def makespan(self) -> int:
         return max(map(length, self.lanes), default=0)
+
+    @cached_property
+    def size(self) -> int:
+        """The number of pieces."""
+        return sum(
+            repeats * (len(steps) - countOf(map(itemgetter(0), steps), IDLE))
+            for lane in self.lanes
+            for steps, repeats in lane
+        )
 
     @cached_property
     def lane_pieces(self) -> list[Counter[int]]:

@@ -5,25 +5,21 @@ It reads only the problem and the steps. A loop costs a few laps, however often 
 
 from collections import defaultdict
 from collections.abc import Sequence
+from itertools import chain
+from operator import le, mod
 
 from heatsched.model.interruptions import keeps_pause_limits, moving_kinds
 from heatsched.model.problem import Problem
 from heatsched.model.thermal import Thermal
-from heatsched.model.timetable import IDLE, Lane, Timetable
+from heatsched.model.timetable import IDLE, Lane, Step, Timetable
 
 
 def verify(problem: Problem, timetable: Timetable, *, complete: bool) -> None:
     """Raise `AssertionError` unless the timetable is safe, on time and made of whole jobs."""
     _require(len(timetable.lanes) <= problem.machines, "uses too many machines")
-    _require(hottest(problem, timetable) <= problem.thermal.limit, "overheats")
-    pieces, demanded = timetable.pieces, set(problem.present)
-    for kind, run in pieces.items():
-        _require(kind in demanded, "runs a job that there is not")
-        _require(run % problem.pieces_per_job[kind] == 0, "miscounts the pieces of a job")
-    for modes in problem.demands:
-        run = sum(pieces[kind] // problem.pieces_per_job[kind] for kind in modes)
-        wanted = problem.kinds[modes[0]].copies
-        _require(run == wanted if complete else run <= wanted, "miscounts a kind of job")
+    _check_counts(problem, timetable, complete)
+    peak = hottest(problem.thermal, problem.heats, timetable)
+    _require(peak <= problem.thermal.limit, "overheats")
     _require(keeps_pause_limits(problem, timetable), "has too many open jobs, or too short a run")
     for lane in timetable.lanes:
         _check_times(problem, lane)
@@ -31,49 +27,62 @@ def verify(problem: Problem, timetable: Timetable, *, complete: bool) -> None:
         _require(moves_cleanly(problem, timetable), "runs a job on two machines at once")
 
 
-def hottest(problem: Problem, timetable: Timetable) -> int:
+def _check_counts(problem: Problem, timetable: Timetable, complete: bool) -> None:
+    run = [0] * len(problem.kinds)
+    for steps, repeats in chain.from_iterable(timetable.lanes):
+        for kind, _ in steps:
+            if 0 <= kind < len(run):
+                run[kind] += repeats
+    _require(sum(run) == timetable.size, "runs a job that there is not")
+    _require(not any(map(mod, run, problem.pieces_per_job)), "miscounts the pieces of a job")
+    _require(all(map(le, run, problem.pieces)), "miscounts a kind of job")
+    _require(not complete or problem.choices or run == problem.pieces, "miscounts a kind of job")
+    for modes in problem.choices:
+        jobs = sum(run[kind] // problem.pieces_per_job[kind] for kind in modes)
+        wanted = problem.kinds[modes[0]].copies
+        _require(jobs == wanted if complete else jobs <= wanted, "miscounts a kind of job")
+
+
+def hottest(thermal: Thermal, heats: Sequence[int], timetable: Timetable) -> int:
     """A reading that the timetable never passes, and reaches but for rounding."""
-    thermal = problem.thermal
-    heats = [kind.heat for kind in problem.kinds] + [0]
-    peak = thermal.start
+    heats, peak = [*heats, 0], thermal.start
     for lane in timetable.lanes:
         temperature = thermal.start
         for steps, repeats in lane:
-            loads = [(heats[kind], slots) for kind, slots in steps]
             # Lap after lap, each point of a loop only warms or only cools, so two laps suffice.
-            temperature, peak = _lap(thermal, temperature, loads, peak)
+            temperature, peak = _lap(thermal, heats, temperature, steps, peak)
             if repeats > 1:
-                temperature = _skip_laps(thermal, temperature, loads, repeats - 2)
-                temperature, peak = _lap(thermal, temperature, loads, peak)
+                temperature = _skip_laps(thermal, heats, temperature, steps, repeats - 2)
+                temperature, peak = _lap(thermal, heats, temperature, steps, peak)
     return peak
 
 
 def _lap(
-    thermal: Thermal, temperature: int, loads: Sequence[tuple[int, int]], peak: int
+    thermal: Thermal, heats: Sequence[int], temperature: int, steps: Sequence[Step], peak: int
 ) -> tuple[int, int]:
     after, is_instant = thermal.after, bool(thermal.instant)
-    for heat, slots in loads:
-        temperature = after(temperature, heat, slots)
-        shown = thermal.reading(temperature, heat) if is_instant else temperature
+    for kind, slots in steps:
+        temperature = after(temperature, heats[kind], slots)
+        shown = thermal.reading(temperature, heats[kind]) if is_instant else temperature
         if shown > peak:
             peak = shown
     return temperature, peak
 
 
 def _skip_laps(
-    thermal: Thermal, temperature: int, loads: Sequence[tuple[int, int]], laps: int
+    thermal: Thermal, heats: Sequence[int], temperature: int, steps: Sequence[Step], laps: int
 ) -> int:
     if thermal.decay is None:
         for _ in range(laps):
-            before, temperature = temperature, _lap(thermal, temperature, loads, 0)[0]
+            before, temperature = temperature, _lap(thermal, heats, temperature, steps, 0)[0]
             if temperature == before:
                 break
         return temperature
     # Whole laps act like one long job whose heat is the loop's fixed point.
-    period, one = sum(slots for _, slots in loads), 1 << thermal.bits
-    gain = _lap(thermal, 0, loads, 0)[0]
+    period, one = sum(slots for _, slots in steps), 1 << thermal.bits
+    gain = _lap(thermal, heats, 0, steps, 0)[0]
     lost = one - thermal.kept(period) + (-1 if gain > 0 else 1)
-    fixed_point = min(-(-gain * one // lost), max(heat for heat, _ in loads))
+    fixed_point = min(-(-gain * one // lost), max(heats[kind] for kind, _ in steps))
     return thermal.after(temperature, fixed_point, laps * period)
 
 
@@ -124,6 +133,6 @@ def _are_disjoint(progressions: list[range]) -> bool:
     return True
 
 
-def _require(holds: bool, fault: str) -> None:
+def _require(holds: object, fault: str) -> None:
     if not holds:
         raise AssertionError(f"A timetable {fault}. This is a fault in heatsched.")

@@ -19,18 +19,19 @@ def too_hot(problem: Problem) -> list[int]:
     thermal = problem.thermal.relaxed
     # A machine that starts warm gets ever closer to ambient, and never there.
     coolest = thermal.floor + (thermal.floor == 0 < thermal.start and thermal.decay is None)
+    if problem.least_threshold > coolest and problem.min_run == 1:
+        return []
     return [
         number
         for number in problem.present
-        if (problem.thresholds[number] <= coolest or problem.min_run > 1)
-        and thermal.threshold(problem.kinds[number].heat, problem.opening_slots[number]) < coolest
+        if thermal.threshold(problem.kinds[number].heat, problem.opening_slots[number]) < coolest
     ]
 
 
 def first_only(problem: Problem) -> list[int]:
     """The kinds that fit only on a machine at ambient, which no machine is again after them."""
     thermal = problem.thermal
-    if thermal.decay is not None or thermal.floor < 0:
+    if thermal.decay is not None or thermal.floor < 0 or problem.least_threshold > 0:
         return []
     alone = (kind for kind, *others in problem.demands if not others)
     return [k for k in alone if problem.thresholds[k] == 0 < problem.kinds[k].heat]
@@ -73,7 +74,7 @@ def _least_idling(problem: Problem) -> int:
     thermal = problem.thermal.relaxed
     if thermal.floor < 0 or thermal.limit <= 0 or not problem.present or thermal.rate > 100:
         return 0
-    knee = max(min(problem.thresholds[k] for k in problem.present), thermal.limit >> 10, 1)
+    knee = max(problem.least_threshold, thermal.limit >> 10, 1)
 
     def rise(low: int, high: int) -> float:
         curved = math.log1p((max(high, knee) - max(low, knee)) / max(low, knee))

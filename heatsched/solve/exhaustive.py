@@ -119,7 +119,7 @@ class _Search:
         if value >= self.incumbent.cutoff:
             return
         lanes = self._lanes(state.trail)
-        if hottest(self.problem, Timetable(lanes)) > self.thermal.limit:
+        if hottest(self.problem.thermal, self.problem.heats, Timetable(lanes)) > self.thermal.limit:
             self.conclusive = False
         elif self.pauses_to_beat is None:
             self.incumbent.offer(lanes)

@@ -94,7 +94,7 @@ class Incumbent:
         timetable, problem = Timetable(lanes), self.problem
         if self.may_drop:
             value = self.problem.total_weight - problem.weight_of(timetable.pieces)
-        elif problem.is_complete(timetable.pieces):
+        elif problem.is_complete(timetable):
             value = timetable.makespan
         else:
             return

@@ -88,10 +88,11 @@ def _try_each(methods: Iterable[Method], incumbent: Incumbent) -> bool:
     for method in methods:
         if incumbent.finished or (incumbent.best and len(problem.present) > _MOST_KINDS):
             break
-        has_grace = method.grace == math.inf or not (incumbent.best or incumbent.is_nested)
+        always_runs = method.grace == math.inf
+        has_grace = not (always_runs or incumbent.best or incumbent.is_nested)
         allowed = clock.share(method.share).extended(method.grace if has_grace else 0)
         patience = Patience(method.patience * incumbent.effort) if method.patience else None
-        if not allowed.expired and method.suits(incumbent):
+        if (always_runs or not allowed.expired) and method.suits(incumbent):
             incumbent.clock, has_run = replace(allowed, patience=patience), True
             _logged(method, incumbent)
     incumbent.clock = clock
@@ -163,7 +164,7 @@ def _has_no_small_grid(at: Incumbent) -> bool:
 def _is_a_short_order(at: Incumbent) -> bool:
     problem = at.problem
     is_order = problem.waits_lazily and not (problem.may_pause or at.may_drop or is_exact(problem))
-    return bool(is_order and at.best and at.best.pieces.total() <= 2000 and problem.thermal.limit)
+    return bool(is_order and at.best and at.best.size <= 2000 and problem.thermal.limit)
 
 
 def _has_pauses_to_share(at: Incumbent) -> bool:
@@ -183,7 +184,7 @@ def _suits_the_census(at: Incumbent) -> bool:
 _MODES, _LIMITS, _BOTH = Heeds.MODES, Heeds.LIMITS, Heeds.MODES | Heeds.LIMITS
 _ENDS = math.inf  # The patience of a search that has a budget of its own.
 METHODS = (
-    Method("buckets", partial(solve_bucketed, run), _is_vast, grace=_GRACE),
+    Method("buckets", partial(solve_bucketed, run), _is_vast, grace=math.inf),
     Method("balance", modes.bound_by_balance, _always, _BOTH, grace=math.inf),
     Method("priced modes", partial(modes.try_choices, run), _has_modes, _BOTH, grace=_GRACE),
     Method("few open", keep_few_open, lambda at: at.problem.limits_pauses, _LIMITS, grace=_GRACE),

@@ -51,7 +51,7 @@ def bound_by_potential(incumbent: Incumbent) -> None:
     problem, thermal = incumbent.problem, incumbent.problem.thermal
     jobs, idle = Lines.of_kinds(problem, problem.present), Lines.of(thermal, [0], [1])
     counts = np.array([float(problem.pieces[kind]) for kind in problem.present])
-    coldest = max(min(problem.thresholds) / thermal.limit * idle.kept[0], 1e-3)
+    coldest = max(problem.least_threshold / thermal.limit * idle.kept[0], 1e-3)
     coldest = min(coldest, 0.99)
     warming = np.linspace(0, coldest, round(_WARMING_LEVELS * coldest) + 1, endpoint=False)
     levels = np.concatenate([warming, np.geomspace(coldest, 1, _LEVELS)])

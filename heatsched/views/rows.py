@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from core.errors import InputError
 from core.ilp import Indices, Integers, integers, magnitude
-from core.tables import show
+from core.tables import Ratios, show
 from core.tables.exact import rounded_float
 from heatsched.jobs.reader import read_time
 from heatsched.model.solution import Solution
@@ -150,22 +150,21 @@ class Listing:
 
     @cached_property
     def _heats(self) -> NDArray[Any]:
-        heats = self.solution.instance.jobs.heat.values
-        if all(heat.denominator == 1 for heat in heats):
-            return integers(heat.numerator for heat in heats)
-        floats = np.array([heat.numerator / heat.denominator for heat in heats])
+        heats = Ratios.of(self.solution.instance.jobs.heat.values, "heat")
+        denominator = heats.bottom // math.gcd(heats.bottom, *heats.tops)
+        if denominator == 1:
+            return integers(top // heats.bottom for top in heats.tops)
+        floats = np.array([top / heats.bottom for top in heats.tops])
         places = _FLOAT_DIGITS - len(str(int(np.abs(floats).max())))
-        denominators = {heat.denominator for heat in heats}
-        if places > 0 and not any(10**places % denominator for denominator in denominators):
+        if heats.are_floats or (places > 0 and not 10**places % denominator):
             return floats
         if self.solution.instance.jobs.most_power is not None:
             # The power column keeps every digit. Rounded down, the heats alone still pass `check`.
             return np.array([rounded_float(heat, up=False) for heat in heats])
-        pairs = zip(floats.tolist(), heats, strict=True)
-        is_exact = all(
-            Decimal(repr(near)).as_integer_ratio() == h.as_integer_ratio() for near, h in pairs
-        )
-        return floats if is_exact else np.array(heats, object)
+        printed = (Decimal(repr(near)).as_integer_ratio() for near in floats.tolist())
+        pairs = zip(printed, heats.tops, strict=True)
+        is_exact = all(top * heats.bottom == own * bottom for (top, bottom), own in pairs)
+        return floats if is_exact else np.array(list(heats), object)
 
     @cached_property
     def _ceiling(self) -> float:

@@ -295,3 +295,21 @@ def test_bucketed_heats_give_a_safe_plan_and_a_true_bound(monkeypatch):
     rough = heatsched.schedule(table, 10)
     assert rough.bound < best.bound == best.makespan < rough.makespan
     assert heatsched.check(rough)
+
+
+def test_a_vast_table_gets_a_plan_though_reading_it_used_up_the_time(monkeypatch):
+    monkeypatch.setattr(portfolio, "_MOST_KINDS", 10)
+    monkeypatch.setattr(portfolio, "_GRACE", 1e-9)
+    monkeypatch.setattr(buckets, "_BUCKETS", 9)
+    monkeypatch.setattr(buckets, "_FIRST_PLAN_SECONDS", 300)  # Ample on a busy machine.
+    plan = heatsched.schedule(jobs(heat=[n / 10 for n in range(190)]), 10, time_limit=0)
+    assert plan.status == "feasible"
+    assert heatsched.check(plan)
+
+
+@pytest.mark.parametrize(("low", "high"), [(0, 19), (10, 19.99)])
+def test_a_continuum_of_heats_comes_close_to_its_bound(low, high):
+    chance = random.Random(high)
+    plan = heatsched.schedule(jobs(heat=[chance.uniform(low, high) for _ in range(900)]), 10)
+    assert plan.gap < 0.012
+    assert heatsched.check(plan)

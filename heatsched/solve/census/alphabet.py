@@ -1,7 +1,7 @@
 """Jobs as letters: kinds that act alike on a grid share one, which is the paper's bucketing."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -116,10 +116,10 @@ def _clustered(
 
 
 def spell_out(
-    problem: Problem, members: Sequence[list[int]], supply: Mapping[int, int], lanes: Sequence[Lane]
+    problem: Problem, members: Sequence[list[int]], supply: Sequence[int], lanes: Sequence[Lane]
 ) -> list[Lane]:
     """Turn orders of letters into orders of kinds, using up each letter's kinds one by one."""
-    left = dict(supply)
+    left = list(supply)
     piles = [[kind for kind in reversed(kinds) if left[kind]] for kinds in members]
 
     def spell(steps: Sequence[Step], laps: int) -> list[Step]:

@@ -118,7 +118,7 @@ class Automaton:
                     lanes += [[] for _ in group]
                 elif steps := [(action, 1) for action in group if action >= IDLE]:
                     lanes[-1].append(Block(steps, repeats))
-        supply = dict(enumerate(problem.pieces))
+        supply = problem.pieces.copy()
         if self.reduction.leaves_some_out:
             for kind, dropped in zip(problem.present, flow.extras, strict=False):
                 supply[kind] -= dropped * problem.pieces_per_job[kind]

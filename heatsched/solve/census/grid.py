@@ -32,7 +32,7 @@ def even_and_cold_levels(problem: Problem, levels: int) -> Integers:
     """The paper's grid, and below its first step a cooling curve for jobs that need it so cold."""
     thermal = problem.thermal
     points = set(even_levels(thermal, levels).tolist())
-    coldest = max(1, min(problem.thresholds[kind] for kind in problem.present))
+    coldest = max(1, problem.least_threshold)
     temperature = -(-thermal.limit // levels)
     while temperature > coldest and len(points) < 2 * levels:
         temperature = min(thermal.after(temperature, 0, 1), temperature - 1)
@@ -48,7 +48,7 @@ def first_levels(problem: Problem, thermal: Thermal, size: int) -> Integers:
     span, even = thermal.limit - thermal.floor, max(1, size // 4)
     points = {thermal.floor + span * step // even for step in range(even + 1)}
     points |= {0, min(1, thermal.limit), thermal.start}
-    coldest = max(1, min(problem.thresholds[kind] for kind in problem.present))
+    coldest = max(1, problem.least_threshold)
     depth = 2 + math.ceil((math.log(max(thermal.limit, 1)) - math.log(coldest)) / thermal.rate)
     curves = max(1, (size - even) // depth)
     drop = thermal.limit - thermal.after(thermal.limit, 0, 1)

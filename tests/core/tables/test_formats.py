@@ -111,7 +111,7 @@ def test_where_keeps_the_rows_asked_for_and_counts_them():
 def test_a_row_of_units_counts_before_rows_are_picked():
     content = b"gpu,value\nIdx,[ms]\n0,500\n1,700\n"
     found = read_table(content, ReadOptions(where={"gpu": 1}), expect=["value"], units=[SECONDS])
-    assert times(found, 1).values == (Fraction(7, 10),)
+    assert list(times(found, 1).values) == [Fraction(7, 10)]
 
 
 def test_options_stay_hashable():

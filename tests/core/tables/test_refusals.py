@@ -35,7 +35,7 @@ def test_bad_rows_are_skipped_on_request_and_listed():
     found = table(BAD, skip_bad_rows=True)
     parsed = numbers(found, 1, minimum=0)
     rows = accept(found, parsed)
-    assert rows.of(parsed).values == (1, 2)
+    assert list(rows.of(parsed).values) == [1, 2]
     assert [row.split("line ")[1][0] for row in rows.skipped] == list("56789")
 
 
