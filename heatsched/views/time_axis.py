@@ -6,6 +6,7 @@ appears once the listed ones have moved apart.
 """
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
 from typing import Any
@@ -103,5 +104,5 @@ def _round_step(least: float) -> int:
     """The shortest round time of at least so many seconds."""
     if least <= _CLOCK_STEPS[-1]:
         return next(step for step in _CLOCK_STEPS if step >= least)
-    days = (each * 10**power for power in count() for each in (1, 2, 5))
+    days: Iterator[int] = (each * 10**power for power in count() for each in (1, 2, 5))
     return next(_DAY * each for each in days if _DAY * each >= least)
