@@ -107,7 +107,9 @@ def flag_group(
     return decorate
 
 
-def _read_options(where: list[str] | None, units: list[str] | None, **others: Any) -> ReadOptions:
+def _read_options(
+    where: list[str] | None, units: list[str] | None = None, **others: Any
+) -> ReadOptions:
     cells = _pairs(where or (), "--where", "HEADER=VALUE")
     return ReadOptions(where=cells, units=_pairs(_listed(units), "--units", "ROLE=UNIT"), **others)
 
@@ -123,15 +125,12 @@ _READING = {
         False,
     ),
     "where": (flag(list[str] | None, "HEADER=VALUE", "Keep only such rows."), None),
-    "units": (flag(list[str] | None, "ROLE=UNIT", "The unit of bare numbers, or mm:ss."), None),
 }
+_UNITS = flag(list[str] | None, "ROLE=UNIT", "The unit of bare numbers, or mm:ss."), None
+_INTERVAL = flag(str | None, "TIME", "The time between rows, if no column tells it."), None
 reads_tables = flag_group("reading", _read_options, **_READING)
-reads_logs = flag_group(
-    "reading",
-    _read_options,
-    **_READING,
-    interval=(flag(str | None, "TIME", "The time between rows, if no column tells it."), None),
-)
+reads_quantities = flag_group("reading", _read_options, **_READING, units=_UNITS)
+reads_logs = flag_group("reading", _read_options, **_READING, units=_UNITS, interval=_INTERVAL)
 
 
 def new_app(help: str) -> typer.Typer:

@@ -54,6 +54,9 @@ def read_table(
     if not isinstance(options, ReadOptions | None):
         raise InputError(f"reading: expected core.ReadOptions, not {type(options).__name__}")
     options = options or ReadOptions()
+    if not units and (options.units or options.interval is not None):
+        given = "units" if options.units else "interval"
+        raise InputError(f"{given}: only job tables, plans and logs take this reading option")
     expected = {key(header) for header in expect}
     return selected(tidied(_whole_table(source, name, expected, options), units))
 

@@ -13,7 +13,7 @@ from heatsched.cli import options
 _FIGURES = ("status", "reason", "makespan", "peak")
 
 
-@console.reads_tables
+@console.reads_quantities
 @options.describes_machine
 def check(
     plan: Annotated[Path, typer.Argument(help="A plan table, ours or your own.")],

@@ -42,7 +42,7 @@ _runs = console.flag_group(
 )
 
 
-@console.reads_tables
+@console.reads_quantities
 @_runs
 def run(
     jobs: Annotated[Path, typer.Argument(help="A table with a column of shell commands.")],

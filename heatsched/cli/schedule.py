@@ -21,7 +21,7 @@ if TYPE_CHECKING:
 _FIGURES = ("status", "reason", "makespan", "peak", "objective", "bound")
 
 
-@console.reads_tables
+@console.reads_quantities
 @schedules
 @describes_machine
 def schedule(
@@ -96,7 +96,7 @@ def schedule(
     _deliver_figures(jobs, results, output, as_json)
 
 
-@console.reads_tables
+@console.reads_quantities
 @schedules
 @describes_machine
 def tradeoff(

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from core import InputError
+from core import InputError, ReadOptions
 from core.tables import accept, numbers, read_table, read_text, times
 from tests.core.tables.forms import column, repeated_in_parquet, table, values, with_sheet, workbook
 
@@ -147,7 +147,7 @@ def test_any_damaged_workbook_is_read_or_refused(at, patch, inside):
 
 UNDER_A_CAP = """
 import resource, sys
-from core import InputError
+from core import InputError, ReadOptions
 from core.tables import accept, numbers, read_table
 import core.tables.parquet, core.tables.workbook
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
@@ -199,3 +199,9 @@ def test_limits_are_enforced_under_a_cap_on_memory_and_time(tmp_path):
     expected = [*cases.values(), "256 MiB", "unpacks to", "256 MiB"]
     for line, message in zip(lines, expected, strict=True):
         assert message in line
+
+
+@pytest.mark.parametrize("option", [{"units": {"weight": "kg"}}, {"interval": "5s"}])
+def test_an_option_that_a_table_cannot_heed_is_refused(option):
+    with pytest.raises(InputError, match=f"^{next(iter(option))}: only job tables"):
+        read_table(b"weight\n1\n", ReadOptions(**option))
