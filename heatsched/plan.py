@@ -212,7 +212,8 @@ class Plan:
         by
             A lane for each ``"machine"``, or for each ``"job"``, of which the first 500 are shown.
         find
-            With ``by="job"``, only the jobs whose names hold this text, in any case.
+            With ``by="job"``, only the jobs whose names hold this text, in any case. If none does,
+            the user's own columns are searched.
         color
             ``"heat"``, ``"job"``, ``"machine"`` or one of the user's own columns.
 

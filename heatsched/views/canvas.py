@@ -178,7 +178,9 @@ class Canvas:
         limits, annotations = self._limit(peak)
         on_panels = [trace["y"] for trace in (*self.traces, *limits) if "yaxis" in trace]
         low, high = (float(extreme(np.concatenate(on_panels))) for extreme in (np.min, np.max))
-        has_key = any("coloraxis" in trace.get("marker", ()) for trace in self.traces)
+        has_key = any(
+            "coloraxis" in each.get("marker", ()) and len(each["x"]) for each in self.traces
+        )
         keys = [] if has_key else self.colouring.key()
         has_legend = any(trace.get("showlegend", True) for trace in (*self.traces, *keys))
         below = _AXIS + _LEGEND * has_legend

@@ -23,7 +23,8 @@ def draw(painter: Painter, window: Window, status: str, by: str, find: str | Non
         shown = scales.length(canvas.end - canvas.start)
         canvas.notes.append(f"Showing {shown} from {scales.moment(canvas.start)}.")
     title = f"Makespan {scales.length(makespan)}, peak {scales.temperature(peak)} ({status})"
-    return canvas.figure(title, peak, top_axis=by == "job")
+    # Below many lanes or panels, the axis would be out of sight.
+    return canvas.figure(title, peak, top_axis=by == "job" or painter.machines > 2)
 
 
 def _lanes(painter: Painter, window: Window) -> Canvas:

@@ -6,9 +6,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from core.tables import cell_text
 from core.tables.headers import split_unit
+from core.tables.table import distinct
 from heatsched.views.canvas import ALARM, MOST_MACHINES, MOST_STROKES, Canvas
 from heatsched.views.colours import GREY, as_text
 from heatsched.views.painter import BINS, Painter
@@ -21,12 +23,13 @@ _MOST_READ = 1_000_000
 #: A longer label would take a phone's width from the bars, so it goes above its lane.
 _LONGEST_BESIDE = 16
 _LONGEST_NAME = 44
+_MOST_COLUMNS_TOLD = 8
 _FAR = 10**100
 _PAUSED = "rgba(139,146,156,0.2)"
 
 
 def by_job(painter: Painter, window: Window, find: str) -> Canvas:
-    """Lanes for the jobs that are open in the window and have `find` in their names."""
+    """Lanes for the jobs that are open in the window and that `find` matches."""
     solution = painter.listing.solution
     whole = Window(0, solution.makespan + 1)
     is_short = painter.listing.count(whole) <= _MOST_READ // 2
@@ -36,14 +39,16 @@ def by_job(painter: Painter, window: Window, find: str) -> Canvas:
     numbers, jobs = _jobs(painter, runs)
     jobs = jobs[(jobs["start"] < window.end) & (jobs["end"].add(jobs["instant"]) > window.start)]
     if find:
-        names = jobs["job"].map(cell_text).astype(str).str.casefold()
-        jobs = jobs[names.str.contains(find.casefold(), regex=False)]
+        jobs = _matching(jobs, solution.instance.jobs.extra, find)
+    # In the order in which they run here, so that those paused throughout come last.
+    order = pd.Index(pd.unique(numbers[_reach_into(runs, window)]))
+    jobs = jobs.loc[order.intersection(jobs.index, sort=False).union(jobs.index, sort=False)]
     found, jobs = len(jobs), jobs.head(MOST_LANES)
     if found and (found > len(jobs) or (find and window == whole)):
         window = _around(jobs, window)
 
     lanes = jobs.index.get_indexer(pd.Index(numbers)) + 1
-    kept = (lanes > 0) & (runs["end"] >= window.start) & (runs["start"] < window.end)
+    kept = (lanes > 0) & _reach_into(runs, window)
     runs, lanes = runs[kept], lanes[kept]
     shown = painter.clipped(window)
     jobs = _in_users_terms(painter, jobs)
@@ -63,7 +68,7 @@ def by_job(painter: Painter, window: Window, find: str) -> Canvas:
     if found > len(jobs):
         canvas.notes.append(f"The first {len(jobs)} of {found:,}{'+' * (not is_all)} jobs.")
     elif not found:
-        canvas.notes.append(f"No job{' of that name' * bool(find)} runs in this window.")
+        canvas.notes.append(f"No{' such' * bool(find)} job runs in this window.")
     if not is_short:
         canvas.notes.append("The plan is long, so only this part of it was read.")
     return canvas
@@ -91,6 +96,25 @@ def _jobs(painter: Painter, runs: Stretches) -> tuple[Any, pd.DataFrame]:
     return numbers, jobs.assign(copy=copies)
 
 
+def _reach_into(runs: Stretches, window: Window) -> Any:
+    is_after = (runs["end"] > window.start) | (runs["start"] >= window.start)
+    return is_after & (runs["start"] < window.end)
+
+
+def _matching(jobs: pd.DataFrame, columns: pd.DataFrame, text: str) -> pd.DataFrame:
+    """The jobs with `text` in their names or, if there are none, in the user's other `columns`."""
+
+    def has_text(cells: "pd.Series[Any]") -> NDArray[np.bool_]:
+        found = distinct(cells).map(lambda cell: text.casefold() in cell_text(cell).casefold())
+        return np.array(found.values, bool)[found.codes]
+
+    if (is_found := has_text(jobs["job"])).any():
+        return jobs.loc[is_found]
+    for _, cells in columns.take(jobs["row"].to_numpy()).items():
+        is_found |= has_text(cells)
+    return jobs.loc[is_found]
+
+
 def _around(jobs: pd.DataFrame, window: Window) -> Window:
     start, end = int(jobs["start"].min()), int(jobs["end"].max())
     room = (end - start) // 20 + 1
@@ -98,7 +122,10 @@ def _around(jobs: pd.DataFrame, window: Window) -> Window:
 
 
 def _in_users_terms(painter: Painter, jobs: pd.DataFrame) -> pd.DataFrame:
-    """With times for slots, and each job's ``lane``, ``mode``, ``release`` and ``deadline``."""
+    """With times for slots, and each job's ``lane``, ``mode``, ``release`` and ``deadline``.
+
+    ``about`` lists its cells in the user's own columns, for its name may be just a row's number.
+    """
     table, settings = painter.listing.solution.instance.jobs, painter.scales.settings
     rows = jobs["row"].to_numpy()
     overall = _near(settings.deadline) * float(settings.slot)
@@ -110,7 +137,12 @@ def _in_users_terms(painter: Painter, jobs: pd.DataFrame) -> pd.DataFrame:
         stem, unit = (as_text(part, 16) for part in split_unit(table.modes.header, None))
         labels = table.modes.labels.take(rows).to_list()
         modes = [f"{stem} {as_text(label, 16)} {unit}".rstrip() for label in labels]
+    own = table.extra.iloc[rows, :_MOST_COLUMNS_TOLD].astype(object)
     return jobs.assign(
+        about=[
+            "<br>".join(f"{as_text(name, 30)}: {as_text(cell, 30)}" for name, cell in row.items())
+            for _, row in own.iterrows()
+        ],
         lane=np.arange(len(rows)) + 1,
         start=painter.times(jobs["start"]),
         end=painter.times(jobs["end"]),
@@ -163,6 +195,7 @@ def _add_spans(canvas: Canvas, jobs: pd.DataFrame, thickness: float) -> None:
             f"Pauses: {job['pauses']:,}",
             job["release"] > 0 and f"Release {moment(job['release'])}",
             job["deadline"] < math.inf and f"Deadline {moment(job['deadline'])}",
+            job["about"],
         ]
         hovers.append("<br>".join(filter(None, lines)))
     canvas.add_bars(

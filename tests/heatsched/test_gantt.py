@@ -158,6 +158,24 @@ def test_a_job_that_is_paused_throughout_a_window_keeps_its_lane():
     assert (spans.base[0], spans.x[0]) == (0, plan.makespan)
 
 
+def test_in_a_window_the_jobs_that_run_come_before_those_that_are_paused():
+    columns = {"job": ["hot", "cool"], "heat": [19, 1], "duration": [2, 3]}
+    plan = plan_of(options={"preemptive": True}, **columns)
+    assert plan.gantt(by="job").layout.yaxis.ticktext == ("hot", "cool")
+    figure = plan.gantt(1, 3, by="job")
+    assert figure.layout.yaxis.ticktext == ("cool", "hot")
+    assert drawn_runs(figure) == [(1, 1, 4)]
+
+
+def test_jobs_without_names_are_found_and_told_apart_by_their_other_columns():
+    plan = plan_of(heat=1, network=["<b>bert", "resnet", None], batch=[2, 64, 64])
+    figure = plan.gantt(by="job", find="BERT")
+    assert figure.layout.yaxis.ticktext == ("1",)
+    assert traces(figure, "Paused")[0].hovertext[0].endswith("network: &lt;b&gt;bert<br>batch: 2")
+    assert plan.gantt(by="job", find="2").layout.yaxis.ticktext == ("2",)  # Names come first.
+    assert traces(plan.gantt(by="job", find="gpt"), "Colours")  # The colour bar stays.
+
+
 def test_of_many_jobs_the_first_are_shown_and_any_can_be_found():
     plan = plan_of(job=[f"Job {n}." for n in range(600)], heat=1)
     figure = plan.gantt(by="job")
@@ -168,7 +186,7 @@ def test_of_many_jobs_the_first_are_shown_and_any_can_be_found():
     found, start = plan.gantt(by="job", find="job 59."), plan.by_job().set_index("job")["start"]
     assert drawn_runs(found) == [(1, start["Job 59."], start["Job 59."] + 1)]
     assert np.ptp(found.layout.xaxis.range) < 5
-    assert "No job of that name" in plan.gantt(by="job", find=".*").layout.title.subtitle.text
+    assert "No such job" in plan.gantt(by="job", find=".*").layout.title.subtitle.text
 
 
 def test_a_window_of_a_billion_jobs_has_a_lane_for_each():
@@ -248,6 +266,7 @@ def test_the_command_draws_by_job(tmp_path):
 def test_each_machines_temperature_has_its_own_panel():
     figure = plan_of(options={"machines": 3}, heat=[9], count=[3]).gantt()
     assert len({traces(figure, f"Machine {n}")[0].yaxis for n in (1, 2, 3)}) == 3
+    assert figure.layout.xaxis.showticklabels
 
 
 @pytest.mark.parametrize(
