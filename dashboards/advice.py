@@ -31,6 +31,7 @@ LABELS = {
     "min_run": "Shortest run",
     "modes": "Modes",
     "origin": "Time 0",
+    "partial": "Splits may be missing or spurious",
     "power": "Power of the load",
     "residues": "Residues of your own",
     "room": "Room",
@@ -117,10 +118,15 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     (rf"units{_PAIR}", _units),
     (r'set columns=\{"power": HEADER\}', lambda _: "choose “Power” under Columns"),
     (r"set the option skip_bad_rows \(--[\w-]+\)", _skip),
+    (r"the option start \(--start\)", lambda _: "“Start state” under Options"),
     (r"the option (\w+) \(--[\w-]+\)", lambda found: f"{_named(found[1])} {_READING}"),
     (
         r"use preemptive=True \(--preemptive\)",
         lambda _: ("tick “Jobs may be paused”", Fix("Allow pauses", "preemptive", True)),
+    ),
+    (
+        r"use partial=True \(--partial\)",
+        lambda _: (f"tick {_named('partial')}", Fix("Explain the most splits", "partial", True)),
     ),
     (r"may not be paused", lambda found: (found[0], Fix("Allow pauses", "preemptive", True))),
     (
@@ -142,8 +148,6 @@ _RULES: tuple[tuple[str, _Rule], ...] = (
     ),
     (r"set origin\b(?! \()", lambda _: f"set {_named('origin')}"),
     (r"with --where index=0", lambda _: f"with {_named('where')} {_READING}"),
-    (r"as power \(--power\)", lambda _: f"as {_named('power')}"),
-    (r"(?:\w+ )?\(--start\)", lambda _: "“Start state” under Options"),
     (r"with --column\b", lambda _: 'by heading it "value"'),
     (r"(?m:^)--(census|word):", lambda found: f"The {found[1]}:"),
     (r"\w+ \(--([\w-]+)\)", lambda found: _named(found[1])),

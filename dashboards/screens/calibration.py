@@ -65,7 +65,6 @@ def _fit(machine: Calibration) -> None:
     per_watt = profile.degrees_per_watt
     figures = [
         ("Idle", f"{profile.ambient:.1f} {unit}", "Where the machine settles at rest."),
-        ("Loaded", f"{machine.loaded:.1f} {unit}", "Where it would settle under this load."),
         ("Time constant", f"{show(profile.time_constant, 3)} s", "To cover 63% of the way."),
         ("Per watt", f"{show(per_watt, 3)} {unit}" if per_watt else None, "Needs the power."),
         ("Margin", f"{profile.margin:.1f} {unit}", "The most by which unseen readings passed it."),
@@ -74,9 +73,10 @@ def _fit(machine: Calibration) -> None:
         figures.append(("Idle power", f"{show(profile.idle_power, 3)} W", "Drawn at rest."))
     if profile.instant:
         figures.append(("Instant", f"{profile.instant:.0%}", "Of a rise comes at once."))
+    else:  # `loaded` is of the fit with no instant share. The chart has the profile's own.
+        figures.insert(1, ("Loaded", f"{machine.loaded:.1f} {unit}", "Where this load takes it."))
     results.figures(figures)
     figure = remembered("log.figure", machine, machine.plot)
-    results.chart(figure, "log.chart")
     with st.container(horizontal=True):
         if st.button("Use for scheduling", type="primary", icon=":material/arrow_forward:"):
             job_form.adopt(machine)
@@ -84,6 +84,7 @@ def _fit(machine: Calibration) -> None:
         results.download("Profile (TOML)", "profile.toml", profile.to_toml)
         results.download_table("Fit", "fit", machine.to_frame())
         results.download_chart("fit", figure)
+    results.chart(figure, "log.chart")
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from streamlit.delta_generator import DeltaGenerator
 
 from core.tables import cell_text
 from dashboards import files
+from dashboards.advice import LABELS
 from dashboards.files import File
 from dashboards.tasks.chains import Chains, Play, Reconstruct
 from dashboards.widgets import layout, messages, results, solving, spectrum, uploads
@@ -57,9 +58,11 @@ def _chain(inputs: DeltaGenerator, outputs: DeltaGenerator) -> None:
             tolerance = text("Tolerance", "chain.tolerance", "0", help="The error of a split.")
         with right:
             time_limit = solving.time_limit("chain")
+        field = kept("chain.partial", False, control="partial")
+        partial = st.checkbox(LABELS["partial"], help="Explains as many as it can.", **field)
         task = None
         if weights and measured:
-            task = Reconstruct(weights, measured, tolerance or "0", time_limit)
+            task = Reconstruct(weights, measured, tolerance or "0", partial, time_limit)
         solving.button("**Reconstruct**", "chain", task)
     with outputs:
         if answer := solving.answer("chain", task):

@@ -28,11 +28,12 @@ def page() -> None:
         solving.button("**3. Check**", "check", task)
     with outputs:
         if found := solving.answer("check", task):
-            verdict, figure = found
+            verdict, figure, warnings = found
             if verdict:
                 messages.say("The plan holds", "green", verdict.reason)
             else:
                 messages.say("The plan fails", "red", verdict.reason)
+            messages.notes(warnings, "Machine")
             messages.notes(verdict.notes)
             messages.notes(verdict.skipped, "Skipped rows")
             if figure is not None:
@@ -57,7 +58,8 @@ def _task() -> Check | None:
     given = {name: value for name, value in (options | machine).items() if value}
     given["preemptive"] = machine["preemptive"]
     source = machine_form.source()
-    return None if plan is None else Check(plan, given, source.degree if source else "")
+    degree = source.degree if source else ""
+    return None if plan is None else Check(plan, given, job_form.machine_warnings("check"), degree)
 
 
 if __name__ == "__main__":

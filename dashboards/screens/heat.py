@@ -15,8 +15,9 @@ from dashboards.tasks.heat import Schedule, Sweep
 from dashboards.widgets import job_form, layout, messages, plan_chart, results, solving
 from dashboards.widgets.state import remembered
 from heatsched import Plan
-from heatsched.plan import painter_of, single_mode_of
+from heatsched.plan import painter_of, scales_of, single_mode_of
 from heatsched.views.painter import Painter
+from heatsched.views.scales import Scales
 
 #: A download is held in memory, on the server and in the browser.
 _MOST_ROWS_DOWNLOADED = 5_000_000
@@ -48,6 +49,8 @@ def page() -> None:
     if solve and sweep and getattr(sweep.task, "schedule", None) != solve.task:
         solving.discard("sweep")
     with outputs:
+        if solve is None:
+            job_form.next_steps()
         progress = st.empty()
         plan = solving.answer("heat", task, progress)
         if plan and solve and isinstance(solve.task, Schedule):
@@ -62,14 +65,17 @@ def _outcome(outcome: _Outcome) -> None:
         messages.say("Check the machine", "orange", doubts[0])
     else:
         messages.verdict(plan.status, plan.reason)
-    messages.notes(outcome.task.warnings, "Calibration")
+    messages.notes(outcome.task.warnings, "Machine")
     messages.notes([note for note in plan.notes if note not in doubts])
     messages.notes(plan.skipped, "Skipped rows")
     views: dict[str, Callable[[_Outcome], None]] = {"Trade-off": _tradeoff, "Python": _python}
     if plan.status.solved:
-        with st.container(horizontal=True, vertical_alignment="center"):
+        with st.container(
+            horizontal=True, horizontal_alignment="distribute", vertical_alignment="center"
+        ):
             _figures(plan, outcome.painter)
-            _download_plan(plan)
+            with st.container(horizontal=True, width="content"):
+                _download_plan(plan)
         first = {"Chart": _chart, "Jobs": _jobs, "Table": _table, "File order": _comparison}
         views = first | views
         if len(plan.dropped_frame()):
@@ -119,20 +125,21 @@ def _jobs(outcome: _Outcome) -> None:
         return
     rows = remembered("heat.jobs", plan, plan.by_job)
     results.download_table("Jobs", "plan-by-job", rows)
-    results.table(rows, _units(outcome.painter))
+    _rows(rows, outcome.painter.scales)
 
 
 def _table(outcome: _Outcome) -> None:
     plan, painter = outcome.plan, outcome.painter
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
-        span = plan_chart.window(plan, painter)
+        span = plan_chart.window(plan)
+        plan_chart.window_buttons(plan, painter, span)
         if any(span) and plan.row_count(*span) <= _MOST_ROWS_DOWNLOADED:
             results.download("Window (CSV)", "window.csv", lambda: csv_text(plan.frames(*span)))
     rows = remembered("heat.rows", (plan, span), lambda: _top(plan, span))
-    results.table(rows, _units(painter))
+    _rows(rows, painter.scales)
 
 
-def _top(plan: Plan, span: tuple[str | None, str | None]) -> pd.DataFrame:
+def _top(plan: Plan, span: plan_chart.Span) -> pd.DataFrame:
     """The window's first rows: more than a table shows, if there are so many."""
     parts, count = [], 0
     for part in plan.frames(*span):
@@ -142,11 +149,10 @@ def _top(plan: Plan, span: tuple[str | None, str | None]) -> pd.DataFrame:
     return pd.concat(parts)
 
 
-def _units(painter: Painter) -> dict[str, str]:
-    scales = painter.scales
-    second = "s" if scales.in_seconds else ""
-    moments = dict.fromkeys(("start", "end"), second if scales.origin is None else "")
-    return moments | {"slack": second, "heat": scales.degree, "temperature": scales.degree}
+def _rows(rows: pd.DataFrame, scales: Scales) -> None:
+    times = ("slack",) if scales.origin else ("start", "end", "slack")
+    spelling = dict.fromkeys(times, scales.elapsed) if scales.in_seconds else {}
+    results.table(rows, dict.fromkeys(("heat", "temperature"), scales.degree), spelling)
 
 
 def _download_plan(plan: Plan) -> None:
@@ -210,7 +216,7 @@ def _tradeoff(outcome: _Outcome) -> None:
 
 def _dropped(outcome: _Outcome) -> None:
     rows = outcome.plan.dropped_frame()
-    results.table(rows)
+    _rows(rows, scales_of(outcome.plan, outcome.task.degree))
     results.download_table("Dropped jobs", "dropped", rows)
 
 

@@ -52,6 +52,7 @@ class Reconstruct:
     weights: File
     measured: File
     tolerance: str
+    partial: bool
     time_limit: float
 
     def run(self, tell: Tell) -> Answer:
@@ -62,13 +63,13 @@ class Reconstruct:
             self.tolerance,
         )
         tell("Reconstructing")
-        found = splits.reconstruct(*problem, time_limit=clock.remaining)
+        found = splits.reconstruct(*problem, partial=self.partial, time_limit=clock.remaining)
         if not found.status.solved:
             return Answer(found.status, found.reason, tuple(notes))
         tell("Looking for other chains")
         reason, table = found.reason, found.to_frame()
         chains, complete = [found.chain], bool(found.unique)
-        if not complete:
+        if not complete and not self.partial:  # Only chains that have every split can be listed.
             most = max(2, min(_MOST_CHAINS, _MOST_UNITS // len(found.chain)))
             chains, complete = _list_chains(problem, most, clock)
         rows = [

@@ -1,6 +1,6 @@
 """Checking a plan that the visitor brings, and drawing it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -33,15 +33,16 @@ _FAULTS = {
 
 @dataclass(frozen=True)
 class Check:
-    """`options` are arguments of `heatsched.check`, and `degree` is the scale of temperature."""
+    """`options` are arguments of `heatsched.check`. `degree` is the scale of temperature."""
 
     plan: File
     options: Mapping[str, Any]
+    warnings: Sequence[str] = ()
     degree: str = ""
     time_limit: float = 120
 
-    def run(self, tell: Tell) -> tuple[heatsched.Verdict, Any]:
-        """The verdict, and a chart unless the plan is empty."""
+    def run(self, tell: Tell) -> tuple[heatsched.Verdict, Any, Sequence[str]]:
+        """The verdict, a chart unless the plan is empty, and the warnings that go with them."""
         tell("Checking")
         given = arguments(self.options)
         verdict = heatsched.check(self.plan.open(), **given, reading=self.plan.reading)
@@ -64,12 +65,12 @@ class Check:
             deadline=None,
         )
         if not len(runs.start):
-            return verdict, None
+            return verdict, None, self.warnings
         scales = Scales(settings, stated=self.degree)
         if runs.timeline.origin:
             scales = replace(scales, origin=runs.timeline.origin.timestamp())
         fault = _fault(verdict.violation, runs, scales) if verdict.violation else None
-        return verdict, draw(_frame(runs), scales, verdict.peak, fault)
+        return verdict, draw(_frame(runs), scales, verdict.peak, fault), self.warnings
 
 
 def _fault(violation: heatsched.Violation, runs: Runs, scales: Scales) -> Fault:

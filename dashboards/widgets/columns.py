@@ -36,7 +36,8 @@ def of_jobs(key: str) -> tuple[dict[str, str], str, str]:
     `columns` has each role that the headers alone would not settle.
     """
     table = uploads.headers_only(key)
-    named, guessed = _roles(table)
+    outright, usual, guessed = _roles(table)
+    named = usual | outright
     loads = [role for role in _LOADS if role in named]
     load = next(iter(loads or [role for role in _LOADS if role in guessed]), "heat")
     others = [role for role in ROLES if role not in _LOADS]
@@ -46,17 +47,18 @@ def of_jobs(key: str) -> tuple[dict[str, str], str, str]:
     with st.expander("Columns" if is_clear else "Columns: please check", not is_clear, icon=_ICON):
         field = kept(f"{_scope(key, table)}.load", load)
         load = st.radio("The table gives", _LOADS, horizontal=True, **field)
+        # The library uses these columns unasked, so "None" is not on offer for their roles.
+        fixed = named if load == "energy" else outright
         chosen, halves = {}, st.columns(2)
         for at, role in enumerate([load, *others]):
-            # A column that bears a role's name has that role, so "None" is not on offer.
-            blank, first = None if role in named else "None", (guessed | named).get(role, "")
+            blank, first = None if role in fixed else "None", (guessed | named).get(role, "")
             with halves[at % 2]:
                 chosen[role] = _choice(role.capitalize(), key, table, role, blank, first)
         help = "Tells apart rows of one job, such as its power caps. One of them is chosen for it."
         with halves[1]:
             mode = _choice("Modes", key, table, "modes", "None", mode, help)
     # Where several columns could give the load, the call says which is meant.
-    obvious = {role: named[role] for role in named if role not in _LOADS or len(loads) == 1}
+    obvious = {role: fixed[role] for role in fixed if role not in _LOADS or len(loads) == 1}
     told = {
         role: header for role, header in chosen.items() if header not in ("", obvious.get(role))
     }
@@ -85,20 +87,20 @@ def _choice(
     return str(st.selectbox(label, shown, format_func=shown.__getitem__, help=help, **field) or "")
 
 
-def _roles(table: Table) -> tuple[dict[str, str], dict[str, str]]:
-    """The roles that the headers name outright, and those that they suggest."""
+def _roles(table: Table) -> tuple[dict[str, str], ...]:
+    """The roles that the headers name outright, have in a known tool's export, and suggest."""
     named: dict[str, int] = {}
     for role in ROLES:
         with suppress(InputError):  # Of two columns that fit, the visitor picks one.
             named |= assign(table, ROLES, {}, [role])
-    if named.keys().isdisjoint(("heat", "power")):
-        named = usual_roles(table, recognise(table)) | named
+    usual = {} if named.keys() & {"heat", "power"} else usual_roles(table, recognise(table))
     is_list = table.headerless and len(table.headers) == 1
 
     def labelled(roles: Mapping[str, int]) -> dict[str, str]:
         return {role: table.label(at) for role, at in roles.items()}
 
-    return labelled(named), labelled({"heat": 0} if is_list else guess(table, ROLES, named))
+    guessed = {"heat": 0} if is_list else guess(table, ROLES, usual | named)
+    return labelled(named), labelled(usual), labelled(guessed)
 
 
 def _likely_mode(table: Table, job: str | None) -> str:

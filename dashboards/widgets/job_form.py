@@ -1,5 +1,6 @@
 """The inputs of a schedule: the jobs, the goal, the machine and the solver."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import streamlit as st
@@ -61,7 +62,29 @@ def schedule_task() -> Schedule | None:
     defaults = heatsched.schedule.__kwdefaults__ or {}
     given = {name: v for name, v in options.items() if v and v != defaults.get(name)}
     source = machine_form.source()
-    return Schedule(jobs, given, time_limit, *(source[2:] if source else ()))
+    degree = source.degree if source else ""
+    return Schedule(jobs, given, time_limit, machine_warnings("heat"), degree)
+
+
+def machine_warnings(key: str) -> Sequence[str]:
+    """Reasons to distrust the machine's constants for the table that is uploaded under `key`."""
+    source = machine_form.source()
+    if source is None or machine_form.is_blank():
+        return ()
+    if source.name == _SAMPLE_MACHINE and uploads.is_own(key):
+        return ("Its constants are the sample's. Type yours under Machine, or calibrate.",)
+    return source.warnings
+
+
+def next_steps() -> None:
+    """What stands in for a plan once the machine has changed."""
+    st.info("Upload your jobs, set the temperature limit, and press **Schedule**.")
+    source = machine_form.source()
+    if source and not source.values["degrees_per_watt"]:
+        st.caption(
+            "The calibration knew no power, so your jobs need a column **heat**. To go by their "
+            "watts instead, fit again with **Power of the load**."
+        )
 
 
 def sample_choice() -> None:

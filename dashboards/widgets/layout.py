@@ -3,7 +3,7 @@
 import streamlit as st
 from streamlit.delta_generator import DeltaGenerator
 
-from dashboards.widgets.state import controls
+from dashboards.widgets.state import begin
 
 # The inputs scroll on their own. The button that solves, and the warning that an answer is out of
 # date, stay in sight however far either half is scrolled. Streamlit's own Stop button, which
@@ -31,7 +31,7 @@ div:has(> [class*="-notice "]) {
 
 def halves(title: str) -> tuple[DeltaGenerator, DeltaGenerator]:
     """The places for the inputs and for the answer."""
-    controls().clear()
+    begin(title)
     st.html(_STYLE)
     left, outputs = st.columns([3, 7])
     inputs = left.container(key="inputs", gap="xsmall")

@@ -2,7 +2,7 @@
 
 import math
 from functools import partial
-from typing import Any
+from typing import Any, TypeAlias
 
 import plotly.graph_objects as go
 import streamlit as st
@@ -16,11 +16,13 @@ from heatsched.views.gantt import draw
 from heatsched.views.job_lanes import MOST_LANES
 from heatsched.views.painter import Painter
 
+Span: TypeAlias = tuple[str | None, str | None]
+
 _VIEWS = {"job": "By job", "machine": "By machine"}
 
 
 def show(plan: Plan, painter: Painter) -> None:
-    key = _key(plan)
+    key, is_phone = _key(plan), "Mobi" in st.context.headers.get("User-Agent", "")
     with st.container(horizontal=True, vertical_alignment="center", gap="xsmall"):
         by = st.segmented_control(
             "Lanes",
@@ -30,7 +32,7 @@ def show(plan: Plan, painter: Painter) -> None:
             label_visibility="collapsed",
             on_change=_set,
             args=(f"{key}.find", ""),
-            **kept(f"{key}.by", _suitable_view(plan, painter)),
+            **kept(f"{key}.by", _suitable_view(plan, painter, is_phone)),
         )
         find = text(
             "Find a job",
@@ -38,7 +40,7 @@ def show(plan: Plan, painter: Painter) -> None:
             placeholder="Find a job",
             label_visibility="collapsed",
             icon=":material/search:",
-            width=190,
+            width=170,
             on_change=_set,
             args=(f"{key}.by", "job"),
         )
@@ -50,7 +52,7 @@ def show(plan: Plan, painter: Painter) -> None:
             width=190,
             **kept(f"{key}.colour", "heat"),
         )
-        span = window(plan, painter)
+        span = window(plan)
         download = st.container(width="content")
 
     def drawn() -> go.Figure:
@@ -58,7 +60,7 @@ def show(plan: Plan, painter: Painter) -> None:
         return draw(painter.coloured(colour), shown, plan.status, by or "job", find or None)
 
     # On a phone, dragging must scroll the page.
-    drag = "Mobi" not in st.context.headers.get("User-Agent", "") and "select"
+    drag = not is_phone and "select"
     figure = remembered(
         "heat.chart",
         (plan, span, by, find, colour),
@@ -66,8 +68,11 @@ def show(plan: Plan, painter: Painter) -> None:
     )
     with download:
         results.download("Chart (HTML)", "plan.html", lambda: drawn().to_html(config=CHART_CONFIG))
-    if drag and plan.row_count() > MOST_LABELLED_BARS:
-        st.caption("Drag across the chart to see that span in detail.")
+    if any(span) or (drag and plan.row_count() > MOST_LABELLED_BARS):
+        with st.container(horizontal=True, vertical_alignment="center"):
+            window_buttons(plan, painter, span)
+            if drag:
+                st.caption("Drag across the chart to see that span in detail.")
     st.plotly_chart(
         figure,
         key=f"{key}.chart",
@@ -77,16 +82,22 @@ def show(plan: Plan, painter: Painter) -> None:
     )
 
 
-def window(plan: Plan, painter: Painter) -> tuple[str | None, str | None]:
-    """The span of time that the chart and the table show, with the means to move it."""
+def window(plan: Plan) -> Span:
+    """The span of time that the chart and the table show."""
     key = _key(plan)
     with st.popover("Window", icon=":material/date_range:"):
         help = "Such as 90min or 2d 4h, counted from the plan's start."
         start = text("From", f"{key}.from", placeholder="The start", help=help) or None
         end = text("To", f"{key}.to", placeholder="The end") or None
-    if start or end:
+    return start, end
+
+
+def window_buttons(plan: Plan, painter: Painter, shown: Span) -> None:
+    """The means to move a window, or to leave it."""
+    if any(shown):
+        key = _key(plan)
         st.button("Whole plan", on_click=_move, args=(key, painter, None))
-        first, last = painter.clipped(painter.listing.window(start, end))
+        first, last = painter.clipped(painter.listing.window(*shown))
         width, total = last - first, painter.listing.solution.makespan
         for label, icon, span, is_possible in (
             ("Earlier", "chevron_left", (first - width, first), first > 0),
@@ -101,7 +112,6 @@ def window(plan: Plan, painter: Painter) -> tuple[str | None, str | None]:
                 args=(key, painter, span),
                 disabled=not is_possible,
             )
-    return start, end
 
 
 def _key(plan: Plan) -> str:
@@ -110,11 +120,11 @@ def _key(plan: Plan) -> str:
     return remembered("heat.plan.key", plan, lambda: f"heat.plan.{count}")
 
 
-def _suitable_view(plan: Plan, painter: Painter) -> str:
+def _suitable_view(plan: Plan, painter: Painter, is_phone: bool) -> str:
     """By job, where there is room for all jobs and bars by machine would not tell them apart."""
     instance = painter.listing.solution.instance
     is_unclear = plan.pauses or instance.jobs.modes or plan.row_count() > MOST_LABELLED_BARS
-    return "job" if is_unclear and instance.job_count <= MOST_LANES else "machine"
+    return "job" if (is_unclear or is_phone) and instance.job_count <= MOST_LANES else "machine"
 
 
 def _set(key: str, value: str) -> None:

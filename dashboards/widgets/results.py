@@ -30,17 +30,27 @@ def chart(figure: Any, key: str) -> None:
 
 def figures(entries: Iterable[tuple[str, str | None, str]]) -> None:
     """A row of numbers, each with its label and its explanation."""
-    with st.container(horizontal=True, gap="medium"):
+    with st.container(horizontal=True, gap="medium", width="content"):
         for label, value, help in entries:
             st.metric(label, value, help=help, width="content")
 
 
-def table(rows: pd.DataFrame, units: Mapping[str, str] | None = None) -> None:
-    """`units` go into the headings of the columns that they name."""
+def table(
+    rows: pd.DataFrame,
+    units: Mapping[str, str] | None = None,
+    spelling: Mapping[str, Callable[[Any], str]] | None = None,
+) -> None:
+    """`units` go into the headings of their columns. A column with a `spelling` sorts by value."""
     headings = {name: f"{name} ({unit})" for name, unit in (units or {}).items() if unit}
     top = rows.head(MOST_ROWS_SHOWN)
     exact = pd.DataFrame({name: _displayable(column) for name, column in top.items()})
-    st.dataframe(exact, width="content", hide_index=True, column_config=headings, placeholder="")
+    shown: Any = exact
+    if spelled := (spelling or {}).keys() & set(exact.select_dtypes("number")):
+        assert spelling
+        shown = exact.style.format(_brief, na_rep="")
+        for name in spelled:
+            shown.format(spelling[name], subset=[name], na_rep="")
+    st.dataframe(shown, width="content", hide_index=True, column_config=headings, placeholder="")
     if len(rows) > len(top):
         st.caption(f"These are the first {len(top):,} rows. The download has them all.")
 
@@ -76,6 +86,10 @@ def window(key: str, length: float, bars: int) -> tuple[float, float]:
         **kept(f"{key}.start", kind(0)),
     )
     return start, start + (width or usual)
+
+
+def _brief(cell: object) -> str:
+    return show(cell, 7) if isinstance(cell, float) else cell_text(cell)
 
 
 def _displayable(column: "pd.Series[Any]") -> "pd.Series[Any]":

@@ -32,7 +32,7 @@ def button(label: str, key: str, task: Task[object] | None) -> None:
         label, key=f"{key}.go", type="primary", width="stretch", disabled=task is None
     )
     is_fixed = st.session_state.pop("solve again", False)
-    if task is not None and (clicked or is_fixed or latest(key) is None):
+    if task is not None and (clicked or is_fixed or f"{key}.solve" not in st.session_state):
         start(key, task)
 
 
@@ -42,8 +42,10 @@ def start(key: str, task: Task[object]) -> None:
 
 
 def discard(key: str) -> None:
-    if previous := st.session_state.pop(f"{key}.solve", None):
+    """Leaves the page without an answer until the visitor asks for one."""
+    if previous := latest(key):
         previous.abandon()
+    st.session_state[f"{key}.solve"] = None
 
 
 def latest(key: str) -> Solve[object] | None:

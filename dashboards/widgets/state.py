@@ -8,12 +8,21 @@ import streamlit as st
 T = TypeVar("T")
 
 
+def begin(page: str) -> None:
+    """To be called before a page draws its first widget."""
+    st.session_state["is new page"] = st.session_state.get("page") != page
+    st.session_state["page"] = page
+    controls().clear()
+
+
 def kept(key: str, default: object = "", *, control: str | None = None) -> dict[str, Any]:
     """The arguments that make a widget keep its value for the whole session.
 
     With a `control`, the widget is one that a `Fix` of that name may set.
     """
-    st.session_state.setdefault(key, default)
+    # On another page the same key is a new widget, which starts blank unless it is told its value.
+    if key not in st.session_state or st.session_state["is new page"]:
+        st.session_state[key] = st.session_state.get(key, default)
     if control:
         controls().setdefault(control, []).append(key)
     return {"key": key, "persist_state": "session"}

@@ -19,6 +19,15 @@ def test_a_chain_comes_with_its_alternatives(visit):
     assert 'mass spec.csv, line 3, column "split": "heavy"' in page.text
 
 
+def test_a_chain_with_a_split_missing_is_offered_a_partial_answer(visit):
+    page = visit("chains", **{"splits.problem": "Chain"})
+    page.upload("weight\n2\n30\n500\n7000\n", label="Units")
+    page.upload("split\n2\n532\n", label="Splits").click("Reconstruct")
+    assert "partial" not in page.text
+    (chain,) = page.click("Explain the most").tables[0]["units in order"]
+    assert sorted(chain.split()) == ["2", "30", "500", "7000"]
+
+
 def test_a_spectrum_is_ordered_by_its_composition(visit):
     page = visit("chains", **{"splits.problem": "Spectrum"})
     assert page.set("Spectrum", 1).is_stale

@@ -32,6 +32,6 @@ def test_a_fault_deep_in_a_dated_plan_is_brought_into_view(visit):
 def test_the_chart_peaks_where_the_exact_check_does():
     plan = File("plan.csv", b"start,end,power,machine\n0,30,200,1\n40,45,300,01\n")
     profile = {"ambient": 30, "time_constant": 20, "degrees_per_watt": 0.2, "instant": 0.3}
-    verdict, figure = Check(plan, {"profile": profile}).run(lambda progress: None)
+    verdict, figure, _ = Check(plan, {"profile": profile}).run(lambda progress: None)
     assert max(figure.data[0].y) == pytest.approx(verdict.peak)
     assert figure.layout.yaxis.ticktext == ("Machine 1",)

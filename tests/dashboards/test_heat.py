@@ -1,6 +1,7 @@
 import io
 
 import openpyxl
+import pyarrow
 import pytest
 
 # Under a limit of 10, two jobs of heat 15 need a slot between them: 7.5, 3.75, 9.375.
@@ -37,6 +38,10 @@ def test_file_settings_and_plan_survive_a_change_of_page(visit):
     assert not page.is_stale
 
 
+def test_the_first_check_has_the_limit_that_the_page_shows(visit):
+    assert "passes the limit of 10" in visit().go("check").text
+
+
 def test_visitors_do_not_see_each_others_data(visit):
     first = visit().upload(TWO_HOT).click("Schedule")
     second = visit()
@@ -49,6 +54,13 @@ def test_a_wrong_guess_at_the_columns_can_be_put_right(visit):
     assert page.figures["Makespan"] == "2"
     assert page.set("Heat", "load").click("Schedule").figures["Makespan"] == "3"
     assert sorted(page.view("Table").tables[0]["job"]) == ["a", "b"]
+
+
+def test_the_columns_on_show_are_the_ones_in_use(visit):
+    """This much looks like Slurm's export, whose roles the library applies only to energy."""
+    page = visit().upload("jobid,mean_power\n879962,5\n").set("Degrees per watt", "1")
+    assert page.widget("Job", "selectbox").value == "jobid"
+    assert page.click("Schedule").view("Table").tables[0]["job"].tolist() == ["879962"]
 
 
 def test_reads_a_chosen_sheet_of_a_workbook(visit):
@@ -131,6 +143,23 @@ def test_the_sample_in_watts_brings_its_machine_and_the_papers_takes_it_away(vis
     assert page.view("Jobs").tables[0]["mode"].nunique() > 1
     page.app.segmented_control(key="heat.sample").set_value("jobs.csv")
     assert page.settle().figures["Makespan"] == "26"
+
+
+def test_a_visitors_own_table_on_the_samples_machine_gets_a_warning(visit):
+    page, warning = visit(), "constants are the sample's"
+    page.app.segmented_control(key="heat.sample").set_value("power.csv")
+    assert warning not in page.settle().text
+    assert warning in page.upload("power\n100\n").click("Schedule").text
+    assert warning in page.go("check").upload("start,power\n0,100\n").click("Check").text
+    assert warning not in page.set("Idle temperature", "30").click("Check").text
+
+
+def test_a_table_spells_its_times_and_still_sorts_by_them(visit):
+    page = visit().upload("heat,duration\n1.5,1974850s\n").set("Time step", "10s")
+    (table,) = page.click("Schedule").view("Jobs").app.dataframe
+    shown = pyarrow.ipc.open_stream(table.proto.arrow_data.styler.display_values).read_pandas()
+    assert shown[["end", "heat"]].values.tolist() == [["22 d 20 h 34 min 10 s", "1.5"]]
+    assert table.value["end"].tolist() == [1_974_850]
 
 
 def test_a_profile_sets_the_margin_and_follows_the_room(visit):
