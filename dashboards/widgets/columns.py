@@ -9,21 +9,22 @@ from core import InputError
 from core.tables import Table
 from core.tables.headers import key as plain_header
 from core.tables.roles import assign, guess
-from dashboards.widgets import uploads
+from dashboards.widgets import panels, uploads
+from dashboards.widgets.panels import field
 from dashboards.widgets.state import kept, recall
 from heatsched.jobs.columns import ROLES
 from heatsched.jobs.dialects import recognise, usual_roles
 
 _LOADS = ("heat", "power", "energy")
 _MODE_WORDS = ("mode", "powerlimit", "powercap", "cap", "clock", "freq", "threads")
-_ICON = ":material/view_column:"
+_ICON = "view_column"
 
 
 def detected(key: str, roles: Iterable[str]) -> dict[str, str]:
     """The `columns` argument for a table in which the library finds the columns unless told."""
     table, chosen = uploads.headers_only(key), {}
-    with st.expander("Columns", icon=_ICON):
-        halves = st.columns(2)
+    with panels.expander("Columns", f"{key}.columns", _ICON):
+        halves = panels.halves()
         for at, role in enumerate(roles):
             with halves[at % 2]:
                 chosen[role] = _choice(f"{role.capitalize()} column", key, table, role, "Detect")
@@ -44,12 +45,13 @@ def of_jobs(key: str) -> tuple[dict[str, str], str, str]:
     mode = _likely_mode(recall(f"{key}.table"), (guessed | named).get("job"))
     is_guessed = mode or not loads or any(role in guessed for role in others)
     is_clear = not (is_guessed and uploads.is_touched(key))
-    with st.expander("Columns" if is_clear else "Columns: please check", not is_clear, icon=_ICON):
-        field = kept(f"{_scope(key, table)}.load", load)
-        load = st.radio("The table gives", _LOADS, horizontal=True, **field)
+    title = "Columns" if is_clear else "Columns: please check"
+    with panels.expander(title, f"{_scope(key, table)}.columns", _ICON, not is_clear):
+        state = kept(f"{_scope(key, table)}.load", load)
+        load = field(st.radio, "The table gives", _LOADS, horizontal=True, **state)
         # The library uses these columns unasked, so "None" is not on offer for their roles.
         fixed = named if load == "energy" else outright
-        chosen, halves = {}, st.columns(2)
+        chosen, halves = {}, panels.halves()
         for at, role in enumerate([load, *others]):
             blank, first = None if role in fixed else "None", (guessed | named).get(role, "")
             with halves[at % 2]:
@@ -83,8 +85,9 @@ def _choice(
     for at, header in enumerate(table.headers):
         name = table.label(at)
         shown[name] = header if name == header or table.headerless else f"{name} {header}"
-    field = kept(f"{_scope(key, table)}.{role}", first, control=f"column.{role}")
-    return str(st.selectbox(label, shown, format_func=shown.__getitem__, help=help, **field) or "")
+    state = kept(f"{_scope(key, table)}.{role}", first, control=f"column.{role}")
+    chosen = field(st.selectbox, label, shown, format_func=shown.__getitem__, help=help, **state)
+    return str(chosen or "")
 
 
 def _roles(table: Table) -> tuple[dict[str, str], ...]:

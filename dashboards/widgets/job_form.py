@@ -9,7 +9,7 @@ import heatsched
 from dashboards import files
 from dashboards.advice import LABELS
 from dashboards.tasks.heat import Schedule
-from dashboards.widgets import columns, machine_form, solving, uploads
+from dashboards.widgets import columns, machine_form, panels, solving, uploads
 from dashboards.widgets.state import kept, text
 from heatsched import Profile
 from heatsched.jobs.columns import ROLES
@@ -48,11 +48,13 @@ def schedule_task() -> Schedule | None:
     roles, modes, load = ({}, "", "heat") if jobs is None else columns.of_jobs("heat")
     goal = _goal()
     machine = machine_form.options(expanded=load != "heat" and machine_form.source() is None)
-    with st.expander("Solver", icon=":material/timer:"):
+    with panels.expander("Solver", "heat.solver", "timer"):
         time_limit = solving.time_limit("heat")
         help = "Such as 1%. The search goes on until the plan is proven this close to the best."
         gap = text(LABELS["gap"], "heat.gap", placeholder="Stop when progress stalls", help=help)
-        solver = st.selectbox("Solver", ["auto", "glpk"], **kept("heat.solver", "auto"))
+        solver = panels.field(
+            st.selectbox, "Solver", ["auto", "glpk"], **kept("heat.solver", "auto")
+        )
         help = "Search only the paper's grid, with this many steps from idle to the limit."
         levels = text("Levels", "heat.levels", placeholder="Chosen for you", help=help)
     if jobs is None:

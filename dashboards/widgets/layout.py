@@ -15,7 +15,7 @@ _STYLE = """<style>
 .st-key-fitted .stGraphVizChart svg { max-height: 70vh }
 .st-key-full-size .stGraphVizChart { display: block; overflow: auto; max-height: 70vh }
 .st-key-full-size .stGraphVizChart svg { max-width: none; max-height: none }
-div:has(> [class*="-notice "]) {
+div:has(> [class*="-notice "] .stAlert) {
   position: sticky; top: 4rem; z-index: 9; backdrop-filter: blur(2rem);
 }
 @media (max-width: 640px) { .stMainBlockContainer { padding: 4rem 0.75rem 1rem } }

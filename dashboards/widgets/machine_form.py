@@ -10,7 +10,7 @@ import streamlit as st
 from core import InputError
 from dashboards.advice import LABELS
 from dashboards.files import File
-from dashboards.widgets import messages, results, uploads
+from dashboards.widgets import messages, panels, results, uploads
 from dashboards.widgets.state import kept, text
 from heatsched import Profile
 
@@ -66,17 +66,19 @@ def is_blank() -> bool:
 
 def options(expanded: bool) -> dict[str, Any]:
     """Draw the fields, and return the arguments that they give."""
-    with st.expander("Machine", icon=":material/memory:", expanded=expanded):
-        _profile_upload()
+    with panels.expander("Machine", "heat.machine", "memory", expanded) as is_open:
+        if is_open:
+            _profile_upload()
         typed = _fields(_USUAL)
-        left, right = st.columns(2, vertical_alignment="bottom")
-        machines = left.number_input("Machines", 1, **kept("heat.machines", 1))
-        with right.popover("More", type="tertiary", icon=":material/settings:"):
+        left, right = panels.halves(vertical_alignment="bottom")
+        with left:
+            machines = panels.field(st.number_input, "Machines", 1, **kept("heat.machines", 1))
+        with right, panels.popover("More", "heat.more", "settings", type="tertiary"):
             typed |= _fields(_RARE)
         pauses = _pauses()
         constants = {name: typed.pop(name) for name in _PROFILE}
         profile = {name: value for name, value in constants.items() if value}
-        if profile:
+        if profile and is_open:
             with suppress(InputError):  # The solve will say what is wrong.
                 results.download("Profile (TOML)", "profile.toml", Profile(**profile).to_toml)
     return (
@@ -102,18 +104,17 @@ def _fields(described: Mapping[str, tuple[str, str]]) -> dict[str, Any]:
     typed = {}
     for at, (name, (usual, help)) in enumerate(described.items()):
         if at % 2 == 0:
-            halves = st.columns(2)
+            halves = panels.halves()
         with halves[at % 2]:
             typed[name] = text(_LABELS[name], f"heat.{name}", placeholder=usual, help=help)
     return typed
 
 
 def _pauses() -> dict[str, Any]:
-    if not st.checkbox(
-        "Jobs may be paused", **kept("heat.preemptive", False, control="preemptive")
-    ):
+    state = kept("heat.preemptive", False, control="preemptive")
+    if not panels.field(st.checkbox, "Jobs may be paused", **state):
         return {"preemptive": False}
-    left, right = st.columns(2)
+    left, right = panels.halves()
     with left:
         help = "The most jobs that a machine may have begun and not finished."
         most = text(LABELS["max_open"], "heat.max_open", placeholder="Any", help=help)

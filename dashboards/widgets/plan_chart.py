@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from core.cli.console import CHART_CONFIG
-from dashboards.widgets import results
+from dashboards.widgets import panels, results
 from dashboards.widgets.state import kept, remembered, text
 from heatsched import Plan
 from heatsched.views.canvas import MOST_LABELLED_BARS
@@ -85,7 +85,7 @@ def show(plan: Plan, painter: Painter) -> None:
 def window(plan: Plan) -> Span:
     """The span of time that the chart and the table show."""
     key = _key(plan)
-    with st.popover("Window", icon=":material/date_range:"):
+    with panels.popover("Window", f"{key}.window", "date_range"):
         help = "Such as 90min or 2d 4h, counted from the plan's start."
         start = text("From", f"{key}.from", placeholder="The start", help=help) or None
         end = text("To", f"{key}.to", placeholder="The end") or None

@@ -11,7 +11,7 @@ from streamlit.runtime.scriptrunner import get_script_run_ctx
 from core import Status
 from dashboards import opening
 from dashboards.background import STOPPED_EARLY, Solve, Task
-from dashboards.widgets import messages
+from dashboards.widgets import messages, panels
 from dashboards.widgets.state import controls, kept
 
 T = TypeVar("T")
@@ -22,8 +22,8 @@ _INSTANT = 1.0
 
 def time_limit(key: str) -> float:
     help = "When it is up, or when you press Stop, you get the best answer so far."
-    field = kept(f"{key}.time_limit", 60)
-    return float(st.number_input("Time limit (seconds)", 1, 3600, step=10, help=help, **field))
+    label, state = "Time limit (seconds)", kept(f"{key}.time_limit", 60)
+    return float(panels.field(st.number_input, label, 1, 3600, step=10, help=help, **state))
 
 
 def button(label: str, key: str, task: Task[object] | None) -> None:

@@ -5,6 +5,8 @@ from typing import Any, TypeVar
 
 import streamlit as st
 
+from dashboards.widgets.panels import field
+
 T = TypeVar("T")
 
 
@@ -52,4 +54,6 @@ def text(
     label: str, key: str, default: str = "", *, control: str | None = None, **options: Any
 ) -> str:
     """A field for a name or a number. Numbers stay text, so that they reach the library exact."""
-    return str(st.text_input(label, **kept(key, default, control=control), **options)).strip()
+    return str(
+        field(st.text_input, label, **kept(key, default, control=control), **options)
+    ).strip()

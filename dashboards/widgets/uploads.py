@@ -13,7 +13,8 @@ from core.tables.roles import Roles, open_table
 from dashboards import files
 from dashboards.advice import LABELS
 from dashboards.files import File
-from dashboards.widgets import messages
+from dashboards.widgets import messages, panels
+from dashboards.widgets.panels import field
 from dashboards.widgets.state import kept, recall, remembered, text
 
 #: The headers that a table is expected to have, or the roles of its columns.
@@ -101,25 +102,22 @@ def cells(key: str, file: File, expected: Expected, expanded: bool = False) -> F
         return read_table(file.open(), file.reading, expect=expected)
 
     title = "Edit table and reading options" if is_own(key) else "Edit the sample"
-    panel = st.expander(
-        title, expanded, key=f"{key}.panel", icon=":material/table_edit:", on_change="rerun"
-    )
-    with panel:
+    with panels.expander(title, key, "table_edit", expanded) as is_open:
         editor = st.container()
-        with st.popover("Reading options", type="tertiary", icon=":material/settings:"):
+        with panels.popover("Reading options", f"{key}.reading", "settings", type="tertiary"):
             options = _reading_options(f"{key}.{version(key)}", roles)
     with messages.refusals():
         options |= {name: pairs(name, options.get(name)) for name in ("where", "units")}
         file = replace(file, reading=ReadOptions(**options))
         found = remembered(f"{key}.table", file, read)
         with editor:
-            return _edit(key, file, found, bool(panel.open))
+            return _edit(key, file, found, is_open)
     return None
 
 
 def with_encoding(key: str, file: File) -> File | None:
     """`file` with the one reading option that matters to text that is no table."""
-    with st.popover("Reading options", type="tertiary", icon=":material/settings:"):
+    with panels.popover("Reading options", f"{key}.reading", "settings", type="tertiary"):
         encoding = _encoding(f"{key}.{version(key)}")
     with messages.refusals():
         return replace(file, reading=ReadOptions(encoding=encoding))
@@ -133,10 +131,10 @@ def _encoding(key: str) -> str | None:
 def _reading_options(key: str, roles: Roles) -> dict[str, Any]:
     def choice(label: str, name: str, choices: dict[str, str]) -> str | None:
         shown = {"": "Detect", **choices}
-        field = kept(f"{key}.{name}")
-        return st.selectbox(label, shown, format_func=shown.__getitem__, **field) or None
+        state = kept(f"{key}.{name}")
+        return field(st.selectbox, label, shown, format_func=shown.__getitem__, **state) or None
 
-    left, right = st.columns(2)
+    left, right = panels.halves()
     with left:
         marks = {mark: mark.title() for mark in ("comma", "semicolon", "tab", "pipe", "space")}
         delimiter = choice("Delimiter", "delimiter", marks)
@@ -163,7 +161,7 @@ def _reading_options(key: str, roles: Roles) -> dict[str, Any]:
         "date_order": date_order,
         "encoding": encoding,
         "sheet": sheet or None,
-        "skip_bad_rows": st.checkbox("Skip bad rows and list them", **skip),
+        "skip_bad_rows": field(st.checkbox, "Skip bad rows and list them", **skip),
     }
 
 

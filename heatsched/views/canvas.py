@@ -26,6 +26,7 @@ _MOST_TICKS = 40
 _CURVE, _BAND = "#4a8bcf", "rgba(74,139,207,0.3)"
 # In pixels.
 _AXIS, _LEGEND, _COLOUR_BAR, _GAP, _LINE = 62, 44, 58, 24, 16
+_PANEL_LABELS, _LETTER = 72, 7
 _PIXELS = 1000
 
 
@@ -200,7 +201,7 @@ class Canvas:
             },
             "template": "plotly_white",
             "height": top + height + bottom,
-            "margin": {"t": top, "b": bottom, "l": 50, "r": 16},
+            "margin": {"t": top, "b": bottom, "l": self._left_margin(), "r": 16},
             "barmode": "overlay",
             "uniformtext": {"minsize": 9, "mode": "hide"},
             "annotations": annotations,
@@ -228,6 +229,11 @@ class Canvas:
         return go.Figure(traces, layout).set_subplots(
             count + 1, 1, row_heights=[lanes, *[panel] * count], vertical_spacing=_GAP / height
         )
+
+    def _left_margin(self) -> int:
+        """Room for the labels. If Plotly has to widen a margin, it draws the whole chart again."""
+        beside = [] if "ticklabelshift" in self._lanes else self._lanes["ticktext"]
+        return max([_PANEL_LABELS, *(_LETTER * (len(label) + 2) for label in beside)])
 
     def _zoomed_ticks(self, layout: dict[str, Any], row: int) -> dict[str, Any]:
         """Adds their axis to `layout`. Returns an empty trace, without which it is not drawn."""
@@ -274,8 +280,6 @@ def _names_as_text(layout: dict[str, Any]) -> dict[str, Any]:
     labels, is_above = lanes["ticktext"], "ticklabelshift" in lanes
     lanes |= {"showticklabels": False, "automargin": False}
     across = {"overlaying": "x", "range": [0, 1], "fixedrange": True, "visible": False}
-    if not is_above:
-        layout["margin"]["l"] = max(layout["margin"]["l"], 10 + 7 * max(map(len, labels)))
     return {
         "type": "scatter",
         "xaxis": _add_x_axis(layout, across),

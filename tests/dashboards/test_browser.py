@@ -95,6 +95,7 @@ def test_a_visit(page, tmp_path):
         profile = calibrate_on_one_of_two_cards(page)
         stop_a_solve_with_modes(page, profile)
         zoom_by_selecting(page)
+        a_closed_popover_brings_no_old_value_back(page)
     assert hosts - {None} == {"127.0.0.1"}
 
 
@@ -170,3 +171,16 @@ def zoom_by_selecting(page):
     page.mouse.up()
     expect(page.locator(".gtitle-subtitle")).to_contain_text("Showing")
     assert 0 < page.locator(".ytick").count() < 25
+
+
+def a_closed_popover_brings_no_old_value_back(page):
+    button(page, "Window").click()
+    page.get_by_role("textbox", name="To", exact=True).fill("1d")
+    page.keyboard.press("Enter")
+    page.keyboard.press("Escape")
+    expect(page.get_by_role("textbox", name="To", exact=True)).to_be_hidden()
+    button(page, "Whole plan").click()
+    expect(button(page, "Whole plan")).to_be_hidden()
+    page.get_by_text("By machine").click()
+    expect(page.locator(".ytick").first).to_have_text("Machine 1")
+    expect(button(page, "Whole plan")).to_have_count(0, timeout=1)

@@ -156,7 +156,7 @@ def test_a_visitors_own_table_on_the_samples_machine_gets_a_warning(visit):
 
 def test_a_table_spells_its_times_and_still_sorts_by_them(visit):
     page = visit().upload("heat,duration\n1.5,1974850s\n").set("Time step", "10s")
-    (table,) = page.click("Schedule").view("Jobs").app.dataframe
+    table = page.click("Schedule").view("Jobs").app.dataframe[-1]
     shown = pyarrow.ipc.open_stream(table.proto.arrow_data.styler.display_values).read_pandas()
     assert shown[["end", "heat"]].values.tolist() == [["22 d 20 h 34 min 10 s", "1.5"]]
     assert table.value["end"].tolist() == [1_974_850]

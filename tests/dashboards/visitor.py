@@ -54,7 +54,19 @@ class Visitor:
         self.app.session_state["heat.view"] = tab
         return self.settle()
 
+    def open_panels(self):
+        while closed := [
+            key
+            for key, is_open in self.app.session_state.items()
+            if key.endswith(".panel") and not is_open
+        ]:
+            for key in closed:
+                self.app.session_state[key] = True
+            self.settle()
+
     def widget(self, label, *kinds):
+        if kinds != ("button",):
+            self.open_panels()
         found = [each for kind in kinds for each in getattr(self.app, kind) if label in each.label]
         return min(found, key=lambda each: len(each.label))
 
