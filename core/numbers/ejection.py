@@ -39,21 +39,23 @@ def complete(
         clock.check()
         return [other for other in range(len(counts)) if third(item, other) is not None]
 
-    unused, misses = matching.unused, 0
+    unused, misses, draw = matching.unused, 0, chance.random
     for step in range(steps):
         if not unused:
             break
         if step % 1024 == 0:
             clock.check()
-        first, second = chance.choices(unused, k=2)
-        if (first == second and matching.spare[first] < 2) or third(first, second) is None:
+        first, second = unused[int(draw() * len(unused))], unused[int(draw() * len(unused))]
+        last = third(first, second)
+        if last is None or (first == second and matching.spare[first] < 2):
             if (misses := misses + 1) < min(2 * len(unused) ** 2, 2000):
                 continue
             if not partners(first):
                 break
             second = chance.choice(partners(first))  # Stuck: step up, breaking two triples.
-        last, misses = third(first, second), 0
-        assert last is not None
+            last = third(first, second)
+            assert last is not None
+        misses = 0
         low, middle, high = sorted((first, second, last))
         triple = low, middle, high
         if all(triple.count(item) <= counts[item] for item in triple):

@@ -1,8 +1,9 @@
 """Uses up numbers in triples of one sum: the form that all three matching problems take.
 
 The integer program has a variable for each triple of distinct values with that sum, and a row for
-each value: at most k^2 variables for a variety of k, whatever the counts. A random walk usually
-finds a solution first, either from nothing or from the whole part of the program's relaxation.
+each value: at most k^2 variables for a variety of k, whatever the counts. Two heuristics usually
+find a solution first, either from nothing or from the whole part of the program's relaxation: a
+random walk where solutions are plentiful, and a search for an exact cover where they are rare.
 """
 
 from collections import Counter
@@ -14,14 +15,17 @@ import numpy as np
 from core import ilp
 from core.clock import Clock
 from core.ilp.program import Indices
+from core.numbers.cover import cover
 from core.numbers.ejection import Triple, complete
 from core.result import Status
 
 MOST_TRIPLES = 2_000_000
 _PAIRS_AT_ONCE = 2**14
-#: The walk's steps for each item, and then the rounds of search in the program.
-_TURNS = ((40, 0), (600, 2), (4000, None))
-_SHORT_WALK = 25
+#: In each turn, the work of the cover search in dives, and then the program's rounds of search.
+_TURNS = ((4, 0), (16, 3), (100, None))
+_SPARSE_TURNS = ((4, 2), *_TURNS[1:])
+#: The walk's steps for each item: ahead of the other methods, and where it is the only one.
+_WALK, _LONG_WALK = 40, 4000
 
 
 class Items:
@@ -74,29 +78,31 @@ def use_up(
     items: Items, triples: Indices | None, solver: str, clock: Clock
 ) -> tuple[Status, Counter[Triple] | None]:
     """How often to form each triple. Without the list of `triples`, only the walk is tried."""
-    start: dict[Triple, int] = {}
-    size, program = len(items.counts), None
-    for steps, rounds in _turns(size, triples, solver):
-        if steps and (found := complete(start, items.counts, items.third, steps * size, clock)):
+    counts, size = items.counts, len(items.counts)
+    if triples is None:
+        found = complete({}, counts, items.third, _LONG_WALK * size, clock)
+        return Status.FEASIBLE if found else Status.UNKNOWN, found
+    # With few triples for each item the program is strong, and the walk pays only on few items.
+    is_sparse = len(triples) <= 4 * size
+    steps = 0 if is_sparse and size >= 100 else _WALK * size
+    turns = _SPARSE_TURNS if is_sparse else _TURNS
+    start: Counter[Triple] = Counter()
+    program = None
+    for dives, rounds in turns if solver == "auto" else [(0, None)]:
+        if dives and (
+            found := complete(start, counts, items.third, steps, clock)
+            or cover(start, counts, triples, dives, clock)
+        ):
             return Status.FEASIBLE, found
-        if triples is None:
-            continue
-        program = program or _program(triples, items.counts)
+        program = program or _program(triples, counts)
         outcome = ilp.solve(program, clock, solver, effort=ilp.Effort(rounds=rounds))
         if outcome.x is not None:
-            counts = {column: outcome.x[column] for column in np.flatnonzero(outcome.x).tolist()}
-            return Status.FEASIBLE, _whole(triples, counts)
+            used = {column: outcome.x[column] for column in np.flatnonzero(outcome.x).tolist()}
+            return Status.FEASIBLE, _whole(triples, used)
         if outcome.status is Status.INFEASIBLE:
             return outcome.status, None
         start = _whole(triples, outcome.relaxed)
     return Status.UNKNOWN, None
-
-
-def _turns(size: int, triples: Indices | None, solver: str) -> Sequence[tuple[int, int | None]]:
-    if triples is None or (solver == "auto" and len(triples) > 4 * size):
-        return _TURNS
-    # With few triples for each item the relaxation is strong, and only a short walk pays.
-    return [(_SHORT_WALK if solver == "auto" and size < 100 else 0, None)]
 
 
 def _whole(triples: Indices, counts: Mapping[int, float]) -> Counter[Triple]:

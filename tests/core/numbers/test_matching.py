@@ -2,12 +2,16 @@ import random
 from collections import Counter
 from itertools import combinations, permutations
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import core
+from benchmarks.problems.matching import distinct_pairs, skolem
+from core.clock import Clock
 from core.numbers import triples
+from core.numbers.cover import cover
 
 SOLVERS = pytest.mark.parametrize("solver", ["auto", "glpk"])
 
@@ -91,6 +95,39 @@ def planted(size):
 def test_counts_of_any_size_are_used_up(factor):
     items = Counter({value: count * factor for value, count in planted(60).items()})
     assert used(core.three_partition(items).solution, 0, 1, 2) == items
+
+
+@settings(max_examples=60)
+@given(columns())
+def test_the_cover_search_alone_agrees_with_brute_force(lists):
+    numbers = [value for column in lists for value in column] or [0, 0, 0]
+    items, clock = triples.Items([Counter(numbers)], 0), Clock.start(None)
+    found = cover({}, items.counts, items.triples(clock), 20, clock)
+    assert (found is not None) == can_split(numbers, 0)
+    if found:
+        assert used(found, 0, 1, 2) == dict(enumerate(items.counts))
+
+
+@pytest.mark.parametrize(
+    "problem", [skolem(48), skolem(100), distinct_pairs(100, 400), distinct_pairs(100, 2000)]
+)
+def test_rare_matchings_are_found_without_the_program(problem, monkeypatch):
+    monkeypatch.setattr(triples, "_TURNS", [(100, 0)])
+    monkeypatch.delattr(triples, "_program")
+    a, b, sums = problem.a, problem.b, problem.sums
+    problem.score(core.target_sums(a, b, sums).solution)
+    assert core.numerical_3dm(a, b, [-z for z in sums], 0).status == "feasible"
+    apart = [x + 10**5 for x in a] + [y + 10**6 for y in b] + [-z for z in sums]
+    assert core.three_partition(apart).status == "feasible"
+
+
+def test_the_cover_search_mends_a_start_that_has_one_copy_too_many():
+    fitting = np.array([[0, 0, 1], [0, 1, 2], [1, 2, 2]])
+    many, clock = 10**30, Clock.start(None)
+    counts = [2 * many - 1, many, 1]
+    found = cover({(0, 0, 1): many}, counts, fitting, 4, clock)
+    assert found == {(0, 0, 1): many - 1, (0, 1, 2): 1}
+    assert cover({}, counts, fitting, 4, clock) is None
 
 
 def test_with_too_many_triples_the_walk_goes_on_alone(monkeypatch):
