@@ -30,7 +30,7 @@ _LONGEST_LIST = 2**23
 _MOST_ROUNDS = 2**12
 _FEW_VALUES = 20  # With fewer values, and many copies of each, the lattice is far quicker.
 _PRUNED_LISTS = 4  # Pruning may look at as many sums as so many full lists hold.
-_SUMS_PER_RUN = 100  # What it costs to prune one run of sums, however short.
+_RUN_WORK = 5  # Microseconds to prune one run of sums, however short.
 _TRIAL = 1 / 16  # A list that grows to this share of its length and loses no sum is given up.
 
 
@@ -60,7 +60,7 @@ def by_halves(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:
     )
     best: Counter[int] = Counter()
     if bits > reach:
-        if (pruned := _list_with_pruning(knapsack, left, waiting, longest)) is None:
+        if (pruned := _list_with_pruning(knapsack, left, waiting, work, clock)) is None:
             return None
         best, waiting = pruned
     enough = 2 ** min(bits / 2, 60)
@@ -75,20 +75,22 @@ def by_halves(knapsack: Knapsack, work: float, clock: Clock) -> Choice | None:
 
 
 def _list_with_pruning(
-    knapsack: Knapsack, left: SumList, waiting: _Bundles, longest: int
+    knapsack: Knapsack, left: SumList, waiting: _Bundles, work: float, clock: Clock
 ) -> tuple[Counter[int], _Bundles] | None:
     """Fill `left`. Returns the best completion of a sum that left it, and the bundles to go."""
-    ranking, high = knapsack.ranking, knapsack.high
+    ranking, high, (longest, _) = knapsack.ranking, knapsack.high, _capacity(knapsack, work)
     start, stop = 0, ranking.size  # The ranks of the waiting items.
-    best, source, seen = 0, (0, 0, start, stop), 0
+    best, source = 0, (0, 0, start, stop)
+    spent = 0.0  # As a share of `work`.
     for added, (value, copies) in enumerate(waiting, 1):
-        if seen > _PRUNED_LISTS * longest or not left.add(value, copies, longest):
+        if spent > 1 or not left.add(value, copies, longest):
             waiting = chain([(value, copies)], waiting)
             break
         is_least = value == ranking.value(start)
         start, stop = (start + copies, stop) if is_least else (start, stop - copies)
         runs, at = [], 0
         while at < len(left.sums):  # Each run of sums leaves room for the same number of items.
+            clock.check()
             items = min(ranking.fitting(high - int(left.sums[at]), start), stop - start)
             least, most = ranking.sum(start, start + items), ranking.sum(stop - items, stop)
             done, end = len(left.up_to(high - most)), len(left.up_to(high - least))
@@ -96,7 +98,7 @@ def _list_with_pruning(
                 best, source = part + most, (part, added, start, stop)
             runs.append(left.sums[max(at, done) : end])
             at = end
-        seen += len(left.sums) + _SUMS_PER_RUN * len(runs)
+        spent += len(left.sums) / (_PRUNED_LISTS * longest) + len(runs) * _RUN_WORK / work
         left.sums = np.concatenate(runs)
         if best == high or not len(left.sums):
             waiting = iter(())

@@ -17,6 +17,8 @@ from core.numbers.ranking import Ranking
 
 Method: TypeAlias = Callable[[Knapsack], Choice | None]
 
+_SPARED = 8  # Items fewer for a search that has next to no chance: a sixteenth of its work.
+
 
 def around_core(knapsack: Knapsack, core: Mapping[int, int], method: Method) -> Choice | None:
     """Choose outside `core`, so as to leave `method` about half of the core's sum."""
@@ -45,7 +47,8 @@ def by_differencing(knapsack: Knapsack, size: int, method: Method, clock: Clock)
     centred, values = _centred(knapsack, size, clock)
     heap = [(-value, item) for item, value in enumerate(values)]
     taken, target, whole = set(), knapsack.high - sum(centred), sum(values)
-    while len(heap) > size:
+    least = max(size - _SPARED, 1)
+    while len(heap) > size or (len(heap) > least and _is_hopeless(heap, knapsack)):
         clock.check()
         negated, item = heapq.heappop(heap)
         largest, second, excess = -negated, -heap[0][0], 2 * target - whole
@@ -69,6 +72,12 @@ def by_differencing(knapsack: Knapsack, size: int, method: Method, clock: Clock)
     for item, (first, other) in reversed(list(enumerate(parts, len(values)))):
         taken.add(first if item in taken else other)
     return dict.fromkeys([*centred, *(v for item, v in enumerate(values) if item in taken)], 1)
+
+
+def _is_hopeless(heap: list[tuple[int, int]], knapsack: Knapsack) -> bool:
+    """Whether the sums of these items, if evenly spread, would hardly ever meet the limits."""
+    median = -sorted(heap)[len(heap) // 2][0]
+    return (knapsack.high - knapsack.low + 1) << (len(heap) + _SPARED) < median
 
 
 def _centred(knapsack: Knapsack, size: int, clock: Clock) -> tuple[list[int], list[int]]:

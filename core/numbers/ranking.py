@@ -7,6 +7,7 @@ share a large offset, these two facts leave only narrow ranges of sums open.
 from bisect import bisect_right
 from collections.abc import Iterator, Mapping
 from itertools import accumulate
+from operator import mul
 
 
 class Ranking:
@@ -19,8 +20,9 @@ class Ranking:
 
     def __init__(self, supply: Mapping[int, int]) -> None:
         values = sorted(supply)
-        self._ranks = [0, *accumulate(supply[value] for value in values)]
-        self._sums = [0, *accumulate(value * supply[value] for value in values)]
+        counts = [supply[value] for value in values]
+        self._ranks = [0, *accumulate(counts)]
+        self._sums = [0, *accumulate(map(mul, values, counts))]
         self._values = [*values, self._sums[-1] + 1]  # The last stands for the end.
         self.size = self._ranks[-1]
 
@@ -35,9 +37,8 @@ class Ranking:
         """The most items, of those from rank `start` on, that fit in `room`."""
         limit = self._sum_below(start) + max(room, 0)
         at = bisect_right(self._sums, limit) - 1
-        return (
-            min(self.size, self._ranks[at] + (limit - self._sums[at]) // self._values[at]) - start
-        )
+        stop = self._ranks[at] + (limit - self._sums[at]) // self._values[at]
+        return min(stop, self.size) - start
 
     def window(self, size: int, limit: int) -> dict[int, int]:
         """So many neighbouring items, the largest within `limit` or else the smallest of all."""

@@ -22,6 +22,8 @@ Vector: TypeAlias = dict[int, int]
 
 #: Beyond this, a single reduction or linear program takes many seconds.
 MOST_DIMENSIONS = 160
+_LAX = 0.4  # LLL's delta in a first pass; it is 0.99 in the last.
+_FEW_ROWS = 20  # Up to here, one pass of LLL is quicker than several.
 _LONG = 200_000  # Work that could overrun a time limit noticeably.
 
 
@@ -134,18 +136,13 @@ class Lattice:
         """The same points, from a reduced basis and an origin near the middle of the box."""
         if not self.basis:
             return self
-        *rows, offset = self.in_cube()
-        # A row that outweighs all others stays last, and LLL shortens it by Babai's rounding.
-        anchor = 4 * len(offset) * max(max(map(abs, row)) for row in rows)
-        *rows, offset = _reduce([*([*row, 0] for row in rows), [*offset, anchor]], meter)
+        *rows, offset = _reduce(self.in_cube(), meter)
         scaled = self._scales.items()
         origin = self.origin[:]
-        for (at, s), entry in zip(scaled, offset, strict=False):
+        for (at, s), entry in zip(scaled, offset, strict=True):
             origin[at] = (entry // s + self.low[at] + self.high[at]) // 2
-        if offset[-1] != anchor:
-            raise AssertionError("the reduction moved the origin into the basis")
         basis = [
-            {at: entry // (2 * s) for (at, s), entry in zip(scaled, row, strict=False) if entry}
+            {at: entry // (2 * s) for (at, s), entry in zip(scaled, row, strict=True) if entry}
             for row in rows
         ]
         return replace(self, origin=origin, basis=basis)
@@ -157,6 +154,10 @@ class Lattice:
         rows = [[2 * s * vector.get(at, 0) for at, s in scaled] for vector in self.basis]
         offset = [s * (2 * self.origin[at] - self.low[at] - self.high[at]) for at, s in scaled]
         return [*rows, offset]
+
+    def corner(self) -> list[int]:
+        """The highest corner of that cube."""
+        return [s * (self.high[at] - self.low[at]) for at, s in self._scales.items()]
 
     @cached_property
     def _scales(self) -> dict[int, int]:
@@ -186,11 +187,33 @@ def _isolate(basis: list[Vector], at: int, meter: Meter) -> Vector | None:
 
 def _reduce(rows: list[list[int]], meter: Meter) -> list[list[int]]:
     """LLL cannot be interrupted, so a reduction that may be long runs in a worker process."""
-    bits = max(max(map(abs, row)) for row in rows).bit_length()
+    bits = _largest(rows[:-1]).bit_length()
     work = len(rows) * len(rows[0]) * (2 + len(rows) ** 0.3 * bits**1.8 / 2000)
     meter.spend(work)
     return _lll(rows) if work < _LONG else worker.call(_lll, rows, clock=meter.clock)
 
 
-def _lll(rows: list[list[int]]) -> list[list[int]]:
-    return [[*map(int, row)] for row in fmpz_mat(rows).lll().tolist()]
+def _lll(given: list[list[int]]) -> list[list[int]]:
+    """Reduce all rows but the last, and shorten the last by whole multiples of them."""
+    *rows, offset = given
+    if len(rows) > _FEW_ROWS and _largest([offset]).bit_length() > 64:
+        # One long row slows all of LLL down, so it is shortened apart, by exact least squares.
+        # And a lax first pass takes most digits off the others in far fewer swaps.
+        basis, far = fmpz_mat(rows).lll(False, _LAX).lll(), fmpz_mat([offset])
+        exact = (basis * basis.transpose()).solve(basis * far.transpose())
+        near = far - fmpz_mat([[steps.floor() for steps in exact.entries()]]) * basis
+        rows, (offset,) = _listed(basis), _listed(near)
+    # A row that outweighs all others stays last, and LLL shortens it by Babai's rounding.
+    anchor = 4 * len(offset) * _largest(rows)
+    reduced = _listed(fmpz_mat([*([*row, 0] for row in rows), [*offset, anchor]]).lll())
+    if reduced[-1][-1] != anchor:
+        raise AssertionError("the reduction moved the origin into the basis")
+    return [row[:-1] for row in reduced]
+
+
+def _largest(rows: list[list[int]]) -> int:
+    return max(max(map(abs, row)) for row in rows)
+
+
+def _listed(matrix: fmpz_mat) -> list[list[int]]:
+    return [[*map(int, row)] for row in matrix.tolist()]

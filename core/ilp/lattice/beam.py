@@ -1,39 +1,52 @@
-"""Guesses a lattice point in the box by looking for those nearest its middle.
+"""Lists the lattice points near a target, with no promise that the nearest is among them.
 
 This is Schnorr-Euchner enumeration, breadth first, keeping only the nearest partial points at each
-level. In NumPy a node costs under a microsecond, against milliseconds for an exact linear program,
-which is what finds the one subset among 2^60. It proves nothing, so floats will do.
+level. In NumPy a node costs a tenth of a microsecond, against milliseconds for an exact linear
+program.
 """
 
 import numpy as np
 
-from core.ilp.lattice.basis import Lattice, Meter, Point
+from core.ilp.lattice.basis import Meter
+from core.ilp.program import Floats
 
-_CHECKED = 50  # The nearest so many points get the exact check.
+_NEIGHBOURS = np.array([[0], [-1], [1]], np.float32)
 
 
-def guess(lattice: Lattice, width: int, meter: Meter) -> Point | None:
-    """A point in the box of a reduced lattice, if a beam of this width meets one."""
-    rows = lattice.in_cube()
-    unit = max(max(map(abs, row)) for row in rows)
-    floats = np.array([[entry / unit for entry in row] for row in rows])
-    size = len(lattice.basis)
-    triangle = np.asarray(np.linalg.qr(floats.T, mode="r"))
-    if np.abs(triangle.diagonal()[:size]).min() < 1e-12:
-        return None
-    # Row by row, the steps taken along each basis vector; the last, the origin's, is always 1.
-    steps, distances = np.ones((1, 1), np.float32), np.zeros(1)
-    for level in reversed(range(size)):
-        meter.spend(50 + len(steps) * (0.1 + size / 500))
-        pivot = triangle[level, level]
-        ideal = -(steps @ (triangle[level, level + 1 :] / pivot).astype(np.float32))
-        options = np.rint(ideal)[:, None] + np.array([0, -1, 1], np.float32)
-        distances = (distances[:, None] + (pivot * (options - ideal[:, None])) ** 2).ravel()
-        kept = np.argpartition(distances, min(width, len(distances)) - 1)[:width]
-        steps, distances = (
-            np.column_stack([options.ravel()[kept], steps[kept // 3]]),
-            distances[kept],
-        )
-    nearest = steps[np.argsort(distances)[:_CHECKED], :-1]
-    points = (lattice.point([*map(int, row)]) for row in nearest.tolist())
-    return next(filter(lattice.admits, points), None)
+def triangular(rows: Floats) -> Floats:
+    """The rows as the columns of an upper triangle, with the same lengths and angles."""
+    return np.asarray(np.linalg.qr(rows.T, mode="r"))
+
+
+def nearest(
+    triangle: Floats, target: Floats, radius: float, width: int, meter: Meter
+) -> tuple[Floats, bool]:
+    """Rows of steps that bring ``triangle @ steps`` within `radius` of `target`, nearest first.
+
+    Also says whether a beam of more than `width` points could find others.
+
+    >>> from core.clock import Clock
+    >>> grid, meter = np.array([[2.0, 1], [0, 2]]), Meter(Clock.start(None))
+    >>> steps, was_full = nearest(grid, np.array([3.2, 1.9]), 1.9, 10, meter)
+    >>> steps.tolist(), was_full
+    ([[1.0, 1.0], [2.0, 1.0]], False)
+    """
+    size, pivots = len(triangle), triangle.diagonal()
+    slopes = (np.column_stack([-triangle, target]) / pivots[:, None]).astype(np.float32)
+    # Row by row, the steps taken along each basis vector, and a last 1 that stands for the target.
+    steps, squares = np.zeros((1, size + 1), np.float32), np.zeros(1, np.float32)
+    steps[0, -1], was_full = 1, False
+    for level, pivot in reversed(list(enumerate(pivots.tolist()))):
+        meter.spend(25 + len(steps) * (0.05 + size / 2000))
+        # Not `@`: BLAS would start threads, which gain nothing here and crawl on a busy machine.
+        ideal = np.einsum("ij,j", steps[:, level + 1 :], slopes[level, level + 1 :])
+        options = np.rint(ideal) + _NEIGHBOURS
+        squares = (squares + (pivot * (options - ideal)) ** 2).ravel()
+        kept = (squares <= radius**2).nonzero()[0]
+        if len(kept) > width:
+            kept, was_full = kept[squares[kept].argpartition(width)[:width]], True
+        steps, squares = steps.take(kept % len(steps), axis=0), squares[kept]
+        steps[:, level] = options.ravel()[kept]
+        if not len(kept):
+            break
+    return steps[squares.argsort(), :-1].astype(float), was_full

@@ -16,15 +16,15 @@ from typing import TypeAlias, TypeVar
 
 from core.clock import Clock
 from core.ilp.lattice.basis import MOST_DIMENSIONS, Lattice, Meter, Point
-from core.ilp.lattice.beam import guess
+from core.ilp.lattice.guess import guesses
 from core.ilp.lattice.simplex import Tableau
 from core.ilp.program import Integers, LazyConstraint, Program, dot, integers
 
 T = TypeVar("T")
 Pausing: TypeAlias = Generator[None, None, T]
 
+_FEW_DIMENSIONS = 40  # With more, a guess costs little beside the first linear programs.
 _NODES_PER_DIMENSION = 30  # Shrinking the box costs about a tenth of this.
-_WIDEST_BEAM_BITS = 18
 
 
 class LatticeSearch:
@@ -87,8 +87,11 @@ class LatticeSearch:
             return
         self._meter.spend(len(lattice.basis) ** 3 / 4)  # The reduction waits for a long turn.
         yield
-        lattice = lattice.reduced(self._meter)
-        if len(lattice.origin) - 1 in lattice.moving:
+        if len(lattice.origin) - 1 in lattice.moving:  # The cost varies.
+            is_knapsack = self._program.matrix.height == 1 and not self._objection
+            if is_knapsack and len(lattice.basis) > _FEW_DIMENSIONS:
+                yield from self._guess_at_bound(given)
+            lattice = lattice.reduced(self._meter)
             tableau = yield from _tableau(lattice, self._meter)
             least, most, _ = tableau.span(len(lattice.basis) + len(lattice.moving) - 1, self._meter)
             self.narrow(lattice.origin[-1] + least, lattice.origin[-1] + most + 1)
@@ -107,6 +110,14 @@ class LatticeSearch:
                 self.narrow(limit + 1, self.cutoff)
             elif (cost := dot(self._program.cost, x)) < self.cutoff:
                 self.best, self.cutoff = x, cost
+
+    def _guess_at_bound(self, given: Lattice) -> Pausing[None]:
+        """A knapsack of many items can often be filled exactly, which needs no further proof."""
+        lattice = given.costing(self.bound, self.bound).prepared(self._meter)
+        for point in guesses(lattice, self._meter) if lattice else ():
+            if point and point[-1] < self.cutoff:
+                self.best, self.cutoff = integers(point[: self._program.matrix.width]), point[-1]
+            yield
 
     def _solution(self, lattice: Lattice) -> Pausing[Integers | None]:
         """A solution that meets the lazy constraint. Each violation splits it into cases."""
@@ -133,10 +144,10 @@ def _find(given: Lattice, meter: Meter, *, guessing: bool) -> Pausing[Point | No
     if lattice is None or lattice.admits(lattice.origin):
         return lattice.origin if lattice else None
     size = len(lattice.basis)
-    for bits in range(6, min(size // 3, _WIDEST_BEAM_BITS) + 1, 2) if guessing else ():
-        yield
-        if point := guess(lattice, 2**bits, meter):
+    for point in guesses(lattice, meter) if guessing else ():
+        if point:
             return point
+        yield
 
     tableau = yield from _tableau(lattice, meter)
     for nodes, steps in enumerate(_descend(tableau, size, [], meter)):

@@ -1,6 +1,9 @@
+import random
 from itertools import product
 
+import numpy as np
 import pytest
+from flint import fmpz_mat
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
@@ -8,6 +11,9 @@ from core import MealyMachine, exists_word
 from core.clock import Clock
 from core.ilp import Program, Row, integers, solve, solving
 from core.ilp.lattice import search as lattice_search
+from core.ilp.lattice.basis import Lattice, Meter
+from core.ilp.lattice.beam import nearest, triangular
+from core.ilp.lattice.blocks import tour
 from core.ilp.lattice.program import reformulate
 from core.ilp.lattice.search import LatticeSearch
 
@@ -75,6 +81,60 @@ def test_an_objection_is_honoured(problem):
 
     search = LatticeSearch(program_of(*problem), Clock.start(None), first_needs_last)
     assert_solves(search, [x for x in solutions(ranges, rows) if not x[0] or x[-1]], cost)
+
+
+def planted_knapsack(size, bits, seed):
+    chance = random.Random(seed)
+    values = [chance.getrandbits(bits) for _ in range(size)]
+    x = [chance.getrandbits(1) for _ in values]
+    return values, inner(values, x), x
+
+
+def reduced_knapsack(size, bits):
+    values, target, _ = planted_knapsack(size, bits, seed=0)
+    program = program_of([range(2)] * size, [(values, target, target)], [0] * size)
+    return values, target, Lattice.of(program).prepared(Meter(Clock.start(None)))
+
+
+def test_a_long_equation_is_reduced_to_a_basis_of_all_its_solutions():
+    values, target, lattice = reduced_knapsack(30, 90)
+    rows = fmpz_mat([[vector.get(at, 0) for at in range(30)] for vector in lattice.basis])
+    assert inner(values, lattice.origin[:30]) == target
+    assert not any((rows * fmpz_mat(30, 1, values)).entries())
+    assert (rows * rows.transpose()).det() == inner(values, values)
+    assert max(map(abs, [*rows.entries(), *lattice.origin[:30]])) < 100
+
+
+@given(st.integers(0, 10**6))
+def test_a_beam_that_is_never_full_lists_every_near_point(seed):
+    chance = np.random.default_rng(seed)
+    triangle = np.triu(chance.uniform(-1, 1, (3, 3)), 1) + np.diag(chance.uniform(1, 2, 3))
+    target, meter = chance.uniform(-1, 1, 3), Meter(Clock.start(None))
+    grid = np.indices((21, 21, 21)).reshape(3, -1).T - 10
+    distances = np.linalg.norm(grid @ triangle.T - target, axis=1)
+    steps, was_full = nearest(triangle, target, 1.4, 27, meter)
+    assert not was_full
+    assert steps.tolist() == grid[distances.argsort()[: (distances <= 1.4).sum()]].tolist()
+
+
+def test_a_tour_keeps_the_lattice_and_lengthens_its_last_directions():
+    basis = np.array(reduced_knapsack(60, 90)[2].in_cube()[:-1], float)
+    change = tour(basis, 512, Meter(Clock.start(None)))
+    assert abs(fmpz_mat(change.astype(int).tolist()).det()) == 1
+    before, after = (
+        abs(triangular(each).diagonal()[30:].prod()) for each in (basis, change @ basis)
+    )
+    assert after > 4 * before
+
+
+@pytest.mark.parametrize(("seed", "shortfall"), [(0, 0), (1, 0), (2, 10**30)])
+def test_one_subset_among_2_to_the_76_is_found_with_little_work(seed, shortfall):
+    values, target, x = planted_knapsack(76, 112, seed)
+    rows, cost = [(values, target - shortfall, target)], [-value for value in values]
+    search = LatticeSearch(program_of([range(2)] * 76, rows, cost), Clock.start(None))
+    search.narrow(-target, 1 + shortfall - target)
+    search.advance(2 * 10**6)
+    assert (search.finished, search.best.tolist()) == (True, x)
 
 
 def test_a_thin_slanted_region_is_searched_across_not_along():

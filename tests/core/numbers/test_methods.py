@@ -1,6 +1,7 @@
 """Each method on its own, since together the quickest one would hide the faults of the others."""
 
 import math
+import random
 from collections import Counter
 from functools import partial
 
@@ -65,7 +66,7 @@ def test_halves_find_the_largest_sum_or_decline(knapsack, work):
 def test_pruning_loses_no_sum(knapsack, work):
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(halves, "_TRIAL", 1)
-        patch.setattr(halves, "_SUMS_PER_RUN", 0)
+        patch.setattr(halves, "_RUN_WORK", 0)
         if (choice := by_halves(knapsack, work / 2, CLOCK)) is not None:
             assert_best(choice, knapsack)
 
@@ -111,6 +112,15 @@ def test_differencing_stays_within_the_stock_and_the_limit(knapsack, size):
     choice = around_core(knapsack, dict.fromkeys(knapsack.supply, 1), method)
     assert Counter(choice) <= Counter(knapsack.supply)
     assert total(choice) <= knapsack.high
+
+
+@pytest.mark.parametrize(("window", "items"), [(0, 12), (10**30, 20)])
+def test_differencing_spends_less_where_it_has_no_chance(window, items):
+    chance, sizes = random.Random(0), []
+    supply = {chance.getrandbits(100): 1 for _ in range(40)}
+    knapsack = Knapsack.of(supply, total(supply) // 2 - window, total(supply) // 2)
+    by_differencing(knapsack, 20, lambda rest: sizes.append(len(rest.supply)), CLOCK)
+    assert items - 3 <= sizes[0] <= items
 
 
 @given(
