@@ -23,7 +23,7 @@ from benchmarks.harness.targets import Targets
 from benchmarks.harness.timing import peak_megabytes, timed
 from benchmarks.problems.answer import Answer, Problem, demand
 from benchmarks.problems.matching import triplets
-from benchmarks.problems.sums import Partition, planted, read_knapsacks
+from benchmarks.problems.sums import Partition, half_planted, planted, read_knapsacks, todd
 from core import MealyMachine, Run, exists_word
 
 MOST_MEGABYTES = 2000
@@ -84,6 +84,14 @@ def subset_trials() -> Iterator[Trial]:
         yield Trial(name, PARTS.ours, Partition(planted(variety, digits, copies).stock))
 
 
+def offset_trials() -> Iterator[Trial]:
+    for size in (60, 200):
+        yield Trial(f"most even split: Todd's {size} numbers", PARTS.ours, todd(size), 1)
+    for size, bits in ((60, 20), (60, 40), (60, 80), (1000, 40)):
+        name = f"{size:,} values of {bits} bits on an offset of 10^30"
+        yield Trial(name, SUMS.ours, half_planted(size, bits, 10**30), 1)
+
+
 def triplet_trials() -> Iterator[Trial]:
     for seed in range(5):
         for copies in (1, 10**6):
@@ -130,6 +138,7 @@ def main() -> None:
     trials = [
         *(frobenius_trials(arguments.frobenius) if arguments.frobenius else ()),
         *subset_trials(),
+        *offset_trials(),
         *triplet_trials(),
         *(trial for path in arguments.machines for trial in machine_trials(path)),
         *hopeless_trials(arguments.time_limit),

@@ -3,6 +3,7 @@
 import json
 import math
 import random
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -19,6 +20,17 @@ class SubsetSum:
 
     def score(self, solution: Mapping[int, int]) -> None:
         demand(_sum_taken(solution, self.stock) == self.target, "misses the target")
+
+
+@dataclass(frozen=True)
+class Series:
+    """Subset sums that are timed together, where luck would decide a race on one."""
+
+    problems: Sequence[SubsetSum]
+
+    def score(self, solution: Sequence[Mapping[int, int]]) -> None:
+        for problem, subset in zip(self.problems, solution, strict=True):
+            problem.score(subset)
 
 
 @dataclass(frozen=True)
@@ -44,6 +56,19 @@ def planted(variety: int, digits: int, copies: int) -> SubsetSum:
     chance = random.Random(variety * digits)
     stock = {chance.randrange(10 ** (digits - 1), 10**digits): copies for _ in range(variety)}
     return SubsetSum(stock, sum(value * chance.randint(0, copies) for value in stock))
+
+
+def half_planted(size: int, bits: int, offset: int = 0) -> SubsetSum:
+    """Random values of so many bits on top of `offset`, and the sum of half of them."""
+    chance = random.Random(size * bits)
+    values = [offset + chance.getrandbits(bits) for _ in range(size)]
+    return SubsetSum(Counter(values), sum(chance.sample(values, size // 2)))
+
+
+def todd(size: int) -> Partition:
+    """Todd's numbers: powers of two on a common offset, made to defeat branch and bound."""
+    k = size.bit_length() - 1
+    return Partition({2 ** (k + size + 1) + 2 ** (k + j) + 1: 1 for j in range(1, size + 1)})
 
 
 def hard_knapsack(variety: int, seed: int = 0) -> SubsetSum:
