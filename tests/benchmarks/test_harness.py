@@ -28,7 +28,7 @@ from benchmarks.harness.isolation import Measurement, measure
 from benchmarks.harness.targets import Targets
 from benchmarks.problems.answer import Answer, WrongAnswerError
 from benchmarks.problems.heat import HeatJobs, every_level
-from benchmarks.problems.matching import Triplets
+from benchmarks.problems.matching import TargetSums, Triplets
 from benchmarks.problems.sums import SubsetSum, frobenius_number
 from benchmarks.problems.tables import replay
 from benchmarks.problems.words import Chain, GivenWord, random_chain, random_word
@@ -108,6 +108,7 @@ def test_a_target_is_met_only_if_that_was_seen(target, outcome, seconds, is_miss
         (HeatJobs(10, {4: 1, 9: 5}), {(0, 4): 1, (9, 9): 5}, "cycle"),
         (SubsetSum({3: 1}, 6), {3: 2}, "not there"),
         (Triplets({1: 2, 2: 2, 3: 2}, 6), {(1, 2, 3): 1}, "each item"),
+        (TargetSums([1, 2], [3, 5], [4, 7]), {(1, 3, 4): 2}, "each item"),
         (Chain({1: 1, 2: 1, 3: 1}, [1, 3]), [2, 1, 3], "other splits"),
         (GivenWord([(0, 0, 0, 1)], [0, 0], {0: 2}), [(0, 0, 0, 1)] * 2, "join up"),
     ],
@@ -135,6 +136,7 @@ def test_the_replay_refuses_wrong_plans(start, fault):
         (sums.subset_sum_model, sums.SUMS, sums.SUMS.warm_up),
         (sums.partition_model, sums.PARTS, sums.PARTS.warm_up),
         (matching.three_partition_model, matching.TRIPLES, matching.TRIPLES.warm_up),
+        (matching.target_sums_model, matching.PAIRS, matching.PAIRS.warm_up),
         (words.given_word_model, words.WORDS, random_word(3, 3, 12)),
         (words.reconstruct_model, words.CHAINS, random_chain(4, 15)),
     ],
