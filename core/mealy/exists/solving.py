@@ -13,7 +13,8 @@ from core import ilp
 from core.clock import Clock, OutOfTimeError
 from core.errors import InputError
 from core.mealy.census import Census, CensusLike, read_census
-from core.mealy.exists.flow import cheapest_walk
+from core.mealy.exists.beam import beam_walk
+from core.mealy.exists.flow import Flow, cheapest_walk
 from core.mealy.exists.network import SILENT, Network
 from core.mealy.machine import MealyMachine, check_run
 from core.mealy.run import Run, Transition
@@ -64,8 +65,9 @@ def exists_word(
     ilp.check_solver(solver)
     moves = [move for move in machine.transitions if move.writes is None or move.writes in ranges]
     costs = _read_costs(cost, machine, moves)
-    unit = Fraction(1, math.lcm(*(value.denominator for value in costs)))
-    network = _network(machine, moves, ranges, [int(value / unit) for value in costs])
+    scale = math.lcm(*(value.denominator for value in costs))
+    whole = [value.numerator * (scale // value.denominator) for value in costs]
+    network = _network(machine, moves, ranges, whole)
 
     useful = network.useful_arcs()
     written = set(network.letters[useful].tolist())
@@ -75,10 +77,11 @@ def exists_word(
             return Result(Status.INFEASIBLE, reason)
     try:
         _refuse_endless_gain(network, useful.tolist(), moves, clock)
+        walk = beam_walk(network, useful, clock) if cost is None and solver == "auto" else None
     except OutOfTimeError:
         return Result(Status.UNKNOWN, _REASONS[Status.UNKNOWN])
 
-    flow = cheapest_walk(network, clock, solver)
+    flow = Flow(Status.OPTIMAL, walk, 0, 0, {}) if walk else cheapest_walk(network, clock, solver)
     if flow.walk is None:
         return Result(flow.status, _REASONS[flow.status])
     run = Run(tuple((tuple(moves[arc] for arc in arcs), times) for arcs, times in flow.walk))
@@ -87,7 +90,7 @@ def exists_word(
         return Result(Status.FEASIBLE, f"A run of {spell(run.length)} steps meets the census.", run)
     assert flow.cost is not None
     assert flow.bound is not None
-    total, bound = _plain(flow.cost * unit), _plain(flow.bound * unit)
+    total, bound = _plain(Fraction(flow.cost, scale)), _plain(Fraction(flow.bound, scale))
     reason = _REASONS[flow.status].format(total=show(total), bound=show(bound))
     return Result(flow.status, reason, run, total, bound)
 

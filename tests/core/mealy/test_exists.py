@@ -3,12 +3,15 @@
 from collections import Counter
 from fractions import Fraction
 from itertools import islice
+from random import Random
+from unittest.mock import patch
 
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from core import InputError, MealyMachine, NoSolutionError, exists_word
+from core.mealy.exists import beam, solving
 
 LETTERS = "ab"
 
@@ -94,6 +97,39 @@ def test_agrees_with_brute_force(solver, case):
         assert sum(costs[step] for step in best_run.solution) == best
         assert_is_a_run(any_run.solution, machine, census)
         assert_is_a_run(best_run.solution, machine, census)
+
+
+@given(cases())
+def test_the_beam_finds_a_run_whenever_it_holds_every_partial_one(case):
+    machine, census, costs = case
+    writing = [move for move in machine.transitions if move.writes]
+    assume(machine.start in {move.source for move in writing})
+    machine = MealyMachine(writing, machine.start)
+    census = {letter: 1 + ends(wanted)[0] % 3 for letter, wanted in census.items()} or {"a": 1}
+    with (
+        patch.multiple(beam, _LEAST_ARCS=1, _ARCS_A_STEP=0),
+        patch.object(solving, "cheapest_walk", wraps=solving.cheapest_walk) as flow,
+    ):
+        result = exists_word(machine, census)
+    assert result.status.solved == (cheapest(machine, census, costs) is not None)
+    if result.status.solved:
+        assert_is_a_run(result.solution, machine, census)
+        assert not flow.called
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_short_run_of_a_large_machine_needs_no_flow(seed, monkeypatch):
+    random, state, census = Random(seed), 0, Counter()
+    leaving = [
+        [(source, "x", random.randrange(20), random.randrange(300)) for _ in range(6)]
+        for source in range(300)
+    ]
+    for _ in range(150):
+        *_, letter, state = random.choice(leaving[state])
+        census[letter] += 1
+    machine = MealyMachine([move for moves in leaving for move in moves], 0)
+    monkeypatch.setattr(solving, "cheapest_walk", lambda *_: pytest.fail("the beam found no run"))
+    assert exists_word(machine, census).solution.written == census
 
 
 @pytest.mark.parametrize("solver", ["auto", "glpk"])
