@@ -1,6 +1,7 @@
 """Us and the peers side by side, each in a process of its own, with every answer checked.
 
-    python -m benchmarks [FAMILY ...] [--limit SECONDS] [--only TEXT] [--frobenius FILE.jsonl]
+    python -m benchmarks [FAMILY ...] [--limit SECONDS] [--only TEXT]
+                         [--frobenius FILE.jsonl] [--cars FILE.txt]
 
 The ratio is a peer's time to a proven answer over ours. A missed target ends in exit code 1.
 """
@@ -11,7 +12,7 @@ from functools import partial
 from pathlib import Path
 
 from benchmarks.comparison import Entry, Outcome, compare, hold_to_target, ratio
-from benchmarks.families import heat, matching, sums, words
+from benchmarks.families import cars, heat, matching, sums, words
 from benchmarks.families.case import Case
 from benchmarks.harness.targets import Targets, conditions, figure
 
@@ -21,7 +22,9 @@ FAMILIES: dict[str, Callable[[], Iterator[Case]]] = {
     "frobenius": sums.frobenius,
     "matching": matching.matching,
     "words": words.words,
+    "rosters": words.rosters,
     "chains": words.chains,
+    "cars": cars.cars,
 }
 _ROW = "  {:<19}{:<11}{:>10}{:>7}{:>9}  {}"
 
@@ -54,14 +57,18 @@ def main() -> None:
     )
     parser.add_argument("--only", default="", help="run the cases with this text in their name")
     parser.add_argument("--frobenius", type=Path, help="knapsacks to use in place of our own")
+    parser.add_argument("--cars", type=Path, help="CSPLib's car sequences, in place of our own")
     arguments = parser.parse_args()
-    families = FAMILIES | {"frobenius": partial(sums.frobenius, arguments.frobenius)}
+    families = dict(FAMILIES)
+    for family, cases in {"frobenius": sums.frobenius, "cars": cars.cars}.items():
+        path = getattr(arguments, family)
+        if path and not path.is_file():
+            parser.error(f"--{family}: {path} is not a file")
+        families[family] = partial(cases, path)
     for unknown in set(arguments.families) - set(families):
         parser.error(f"{unknown!r} is not one of {', '.join(families)}")
     if arguments.limit is not None and not arguments.limit > 0:
         parser.error(f"--limit: {arguments.limit} is not positive")
-    if arguments.frobenius and not arguments.frobenius.is_file():
-        parser.error(f"--frobenius: {arguments.frobenius} is not a file")
     chosen = [
         (family, case)
         for family in arguments.families or families
