@@ -1,4 +1,7 @@
-"""Exists Word Mealy Machine: is there any run whose output meets a census?"""
+"""Exists Word Mealy Machine: is there any run whose output meets a census?
+
+An integer flow answers it. A beam search goes first where any run will do and the run is short.
+"""
 
 import math
 from collections.abc import Callable, Mapping, Sequence

@@ -53,6 +53,7 @@ class Folding:
 
 
 def fold(layers: Sequence[Layer], clock: Clock) -> Folding:
+    """Fold each kind of block in the way that leaves fewer layers."""
     cuts = [position for position, layer in enumerate(layers) if len(layer.entries) == 1]
     blocks = [tuple(layers[start:stop]) for start, stop in pairwise([*cuts, len(layers)])]
     petals = []
@@ -62,7 +63,7 @@ def fold(layers: Sequence[Layer], clock: Clock) -> Folding:
         clock.check()
         moves = [layer.reading[0].move for layer in block]
         stretches = stretches_of([move and move.reads for move in moves])
-        # Blocks that shared a ring could trade their turns round it, so they do one or the other.
+        # Equal blocks that shared a ring could trade periods, so each gets its own rings or none.
         if times * folded_length(stretches) < len(block):
             rings = [_ring(block, stretch, clock) for stretch in stretches]
             petals += [Petal(block, rings, 1)] * times
@@ -79,8 +80,10 @@ def _ring(block: Block, stretch: Stretch, clock: Clock) -> Ring:
 
 def _merged(layers: Sequence[Layer], clock: Clock) -> Layer:
     """Every way to read a letter that one of these layers has. They differ near the word's ends."""
-    clock.check()
     distinct = dict.fromkeys(layers)
+    if len(distinct) == 1:
+        return layers[0]
+    clock.check()
     return Layer(
         tuple(dict.fromkeys(chain.from_iterable(layer.entries for layer in distinct))),
         tuple(dict.fromkeys(chain.from_iterable(layer.idle for layer in distinct))),

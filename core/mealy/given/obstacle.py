@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from core.mealy.census import Range
+from core.mealy.exists.network import SILENT
+from core.mealy.given.dynamic import DynamicProgram
 from core.mealy.given.tally import Tally
-from core.mealy.given.unroll import SILENT, Arcs
+from core.mealy.given.unroll import Arcs, forced_counts
 
 _EFFORT = 20_000
 _MOST_LETTERS = 1000
@@ -38,6 +40,27 @@ class Obstacle:
     position: int | None = None
     count: Count | None = None
     letters: tuple[Hashable, ...] = ()
+
+
+def out_of_range(letter: int, wanted: Range, fewest: int, most: int | None) -> Obstacle | None:
+    """The obstacle if all runs write `letter` too often or too seldom. `most` may be unknown."""
+    if wanted.high is not None and fewest > wanted.high:
+        return Obstacle(count=Count(letter, fewest, is_most=False))
+    if most is not None and most < wanted.low:
+        return Obstacle(count=Count(letter, most, is_most=True))
+    return None
+
+
+def blame(table: DynamicProgram, census: Sequence[Range]) -> Obstacle | None:
+    """A single letter that no run writes as often as the census asks, if there is one."""
+    trellis = table.trellis
+    forced = forced_counts(trellis.layers, len(census))
+    fewest, most = trellis.tally.unpack([table.fewest, table.most]).tolist()
+    for letter, few, many in zip(trellis.letters, fewest, most, strict=True):
+        base = forced[letter]
+        if miss := out_of_range(letter, census[letter], base + few, base + many):
+            return miss
+    return None
 
 
 def first_excess(arcs: Arcs, word: Sequence[Hashable], census: Sequence[Range]) -> int | None:

@@ -9,7 +9,8 @@ from dataclasses import replace
 from functools import cache
 
 from core.mealy.census import Range
-from core.mealy.given.unroll import SILENT, Layer
+from core.mealy.exists.network import SILENT
+from core.mealy.given.unroll import Layer
 from core.mealy.run import Run, Transition, reading_moves
 
 _FIRST_FREE_LAYERS = 16

@@ -22,10 +22,10 @@ from core.mealy.given.dynamic import QUANTUM, DynamicProgram
 from core.mealy.given.flower import solve_folded
 from core.mealy.given.folding import Folding, fold
 from core.mealy.given.narrowing import narrow
-from core.mealy.given.obstacle import Count, Obstacle, first_excess
+from core.mealy.given.obstacle import Obstacle, blame, first_excess, out_of_range
 from core.mealy.given.pinning import is_worth_pinning, pinnings, silenced
 from core.mealy.given.repair import any_path, repair
-from core.mealy.given.trellis import Path, Trellis, build
+from core.mealy.given.trellis import Path, Trellis, build, sum_of
 from core.mealy.given.unroll import Arcs, Layer, TooLargeError, forced_counts, unroll
 from core.mealy.machine import MealyMachine, check_run
 from core.mealy.run import Run, reading_moves
@@ -42,7 +42,7 @@ _NARROWING_TURN, _REFUTING_TURN = 2, 3
 _PROGRAM_ALLOWANCE = 128 * QUANTUM  # Smaller turns cost less than loading HiGHS does.
 _MANY_LETTERS = 32  # Up to this many, repair has a turn even on a roster. Beyond, a turn is slow.
 _QUICK_PROGRAM = 20_000  # Arcs up to which the program takes seconds, and so may go first.
-_EARLY_WORK = 1_000_000  # About a second. Rounding that takes longer seldom ends well.
+_EARLY_WORK = 1_000_000  # About a second, for a small program. Then the other methods have a go.
 _NAMED_SOLVER_FIRST = 100  # Layers up to which a solver that the user named goes first,
 _NAMED_SOLVER_SECONDS = 5  # and for how long.
 
@@ -107,7 +107,7 @@ def _search(layers: list[Layer], census: list[Range], clock: Clock, solver: str)
         a.letter for layer in set(layers) if not layer.forced for a in layer.idle + layer.reading
     }
     for letter, (wanted, written) in enumerate(zip(census, forced, strict=True)):
-        if miss := _out_of_range(letter, wanted, written, None if letter in chosen else written):
+        if miss := out_of_range(letter, wanted, written, None if letter in chosen else written):
             return miss
     # With empty reads, an outside solver is asked anew for each cycle that it leaves stranded.
     is_plain = len(layers) <= _NAMED_SOLVER_FIRST and not any(layer.idle for layer in layers)
@@ -153,8 +153,8 @@ def _take_turns(trellis: Trellis, census: list[Range], clock: Clock, solver: str
             found = _advance(method, allowance, clock)
             if found is not None:
                 return found if isinstance(found, Obstacle) else trellis.run(found)
-        # The simplex method takes about as many steps as the program is large, each as costly.
         is_due = turn >= _REFUTING_TURN and allowance >= _PROGRAM_ALLOWANCE
+        # The simplex method takes about as many steps as the program is large, each as costly.
         if is_due and allowance > min(trellis.size, folded().size) ** 2 // 100:
             with suppress(TooLargeError, OutOfTimeError):
                 if settled := _program(folded(), census, clock.share(1 / 2), solver, next(rounds)):
@@ -179,34 +179,22 @@ def _rostering(
 ) -> Run | Obstacle | None:
     """One early try of the program, unless the census is so loose that any path will do."""
     path = any_path(trellis, np.random.default_rng(0))
-    if trellis.admits(sum([edge.vector for edge in path])):
+    if trellis.admits(sum_of(path)):
         return trellis.run(path)
     found, patience = None, Patience(_EARLY_WORK + folding.size**2 // 2)
     with suppress(TooLargeError, OutOfTimeError):
         trial = replace(clock.share(1 / 2), patience=patience)
         found = _program(folding, census, trial, solver, rounds=2)
         if isinstance(found, Obstacle):
-            found = _blame(DynamicProgram.of(trellis, clock), census) or found
+            found = blame(DynamicProgram.of(trellis, clock), census) or found
     return found
 
 
 def _counting(trellis: Trellis, census: list[Range], clock: Clock) -> _Method:
     table = DynamicProgram.of(trellis, clock)
-    if miss := _blame(table, census):
+    if miss := blame(table, census):
         yield miss
     yield from _filling(table)
-
-
-def _blame(table: DynamicProgram, census: list[Range]) -> Obstacle | None:
-    """A single letter that no run writes as often as the census asks, if there is one."""
-    trellis = table.trellis
-    forced = forced_counts(trellis.layers, len(census))
-    fewest, most = trellis.tally.unpack([table.fewest, table.most]).tolist()
-    for letter, few, many in zip(trellis.letters, fewest, most, strict=True):
-        base = forced[letter]
-        if miss := _out_of_range(letter, census[letter], base + few, base + many):
-            return miss
-    return None
 
 
 def _filling(table: DynamicProgram) -> _Method:
@@ -271,11 +259,3 @@ def _program(
     if isinstance(found, Run):
         return found
     return Obstacle() if found is Status.INFEASIBLE else None
-
-
-def _out_of_range(letter: int, wanted: Range, fewest: int, most: int | None) -> Obstacle | None:
-    if wanted.high is not None and fewest > wanted.high:
-        return Obstacle(count=Count(letter, fewest, is_most=False))
-    if most is not None and most < wanted.low:
-        return Obstacle(count=Count(letter, most, is_most=True))
-    return None

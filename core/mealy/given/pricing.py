@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 from scipy.optimize import nnls
 
 from core.clock import Clock
-from core.mealy.given.trellis import CUT, Edge, Path, Trellis
+from core.mealy.given.trellis import CUT, Edge, Path, Trellis, sum_of
 
 #: For each step, the edge to take from each state.
 _Policy: TypeAlias = list[dict[int, Edge]]
@@ -42,7 +42,7 @@ def price(
     columns: list[NDArray[np.int64]] = []
     while True:
         path = _follow([dearest(tried[-1])], [0] * len(trellis.steps))
-        counts = tally.unpack([sum([edge.vector for edge in path])])[0]
+        counts = tally.unpack([sum_of(path)])[0]
         shortfall = np.where(tried[-1] > 0, low, high) - counts
         if tried[-1].astype(object) @ shortfall.astype(object) > 0:
             yield None

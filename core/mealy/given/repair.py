@@ -15,7 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from core.clock import Clock
-from core.mealy.given.trellis import CUT, Edge, Path, Trellis
+from core.mealy.given.trellis import CUT, Edge, Path, Trellis, sum_of
 
 _Floats: TypeAlias = NDArray[np.float64]
 _Indices: TypeAlias = NDArray[np.intp]
@@ -49,7 +49,7 @@ def repair(
     """Change `path` round by round. Yields the work of each round, and lastly the solution."""
     tally = trellis.tally
     low, high = tally.unpack([trellis.low, trellis.high]).astype(float)
-    total = sum([edge.vector for edge in path])
+    total = sum_of(path)
     cursor = failures = 0
     while not trellis.admits(total):
         counts = tally.unpack([total])[0].astype(float)

@@ -2,7 +2,7 @@
 
 The problem is W[1]-hard (see `clique`), so no method is fast on everything. Short words get the
 paper's dynamic program with pruning. On long ones a run is repaired in windows, or refuted by
-prices or residues, and what remains is an integer flow over the word's distinct blocks.
+prices or residues, and what remains is an integer flow over the word with its repeats folded.
 """
 
 from collections.abc import Hashable, Iterable, Mapping, Sequence, Set
@@ -41,7 +41,7 @@ def given_word(
         that is left out must not be written.
     solver
         ``"auto"``, ``"glpk"``, or another solver that Pyomo knows. A named solver is asked first
-        on words of under 100 letters without empty reads, and else when the direct methods fail.
+        on words of under 100 letters without empty reads, and else whenever the integer program is.
     time_limit
         Seconds for the whole call.
 

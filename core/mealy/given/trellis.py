@@ -11,8 +11,9 @@ from typing import NamedTuple, TypeAlias
 
 from core.clock import Clock
 from core.mealy.census import Range
+from core.mealy.exists.network import SILENT
 from core.mealy.given.tally import Tally
-from core.mealy.given.unroll import SILENT, Arc, Layer, TooLargeError, forced_counts, still_wanted
+from core.mealy.given.unroll import Arc, Layer, TooLargeError, forced_counts, still_wanted
 from core.mealy.run import Run
 
 #: Stands for the state wherever all runs are in the same one, as at the start and the end.
@@ -77,6 +78,11 @@ class Trellis:
     def run(self, path: Path) -> Run:
         moves = tuple([arc.move for arcs in self.arcs(path) for arc in arcs if arc.move])
         return Run(((moves, 1),) if moves else ())
+
+
+def sum_of(path: Path) -> int:
+    """The count vector of the whole path."""
+    return sum([edge.vector for edge in path])
 
 
 def build(layers: Sequence[Layer], census: Sequence[Range], clock: Clock, detours: int) -> Trellis:

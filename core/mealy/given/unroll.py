@@ -12,10 +12,10 @@ from typing import NamedTuple, TypeAlias
 
 from core.clock import Clock
 from core.mealy.census import Census, Range
+from core.mealy.exists.network import SILENT
 from core.mealy.machine import MealyMachine
 from core.mealy.run import Transition
 
-SILENT = -1
 MOST_ARCS = 2_000_000  # Keeps a search well under 2 GB.
 
 _END = object()  # Read after the word, by a move from each accepting state.
