@@ -11,6 +11,7 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
+from benchmarks import scale
 from benchmarks.comparison import Entry, Outcome, compare, hold_to_target, ratio
 from benchmarks.families import cars, heat, matching, sums, words
 from benchmarks.families.case import Case
@@ -26,6 +27,7 @@ FAMILIES: dict[str, Callable[[], Iterator[Case]]] = {
     "chains": words.chains,
     "cars": cars.cars,
 }
+NAMES = [*FAMILIES, "scale"]
 _ROW = "  {:<19}{:<11}{:>10}{:>7}{:>9}  {}"
 
 
@@ -49,7 +51,7 @@ def table(entries: Sequence[Entry]) -> str:
 
 def main() -> None:
     parser = argparse.ArgumentParser("python -m benchmarks", description=__doc__.splitlines()[0])
-    parser.add_argument("families", nargs="*", help=f"any of {', '.join(FAMILIES)}")
+    parser.add_argument("families", nargs="*", help=f"any of {', '.join(NAMES)}")
     parser.add_argument(
         "--limit",
         type=float,
@@ -65,17 +67,20 @@ def main() -> None:
         if path and not path.is_file():
             parser.error(f"--{family}: {path} is not a file")
         families[family] = partial(cases, path)
-    for unknown in set(arguments.families) - set(families):
-        parser.error(f"{unknown!r} is not one of {', '.join(families)}")
+    names = arguments.families or NAMES
+    for unknown in set(names) - set(NAMES):
+        parser.error(f"{unknown!r} is not one of {', '.join(NAMES)}")
     if arguments.limit is not None and not arguments.limit > 0:
         parser.error(f"--limit: {arguments.limit} is not positive")
     chosen = [
         (family, case)
-        for family in arguments.families or families
+        for family in names
+        if family in families
         for case in families[family]()
         if arguments.only in case.name
     ]
-    if not chosen:
+    has_scale = "scale" in names and not arguments.only
+    if not (chosen or has_scale):
         parser.error(f"--only: no case has {arguments.only!r} in its name")
     print(conditions())
     targets = Targets()
@@ -84,6 +89,9 @@ def main() -> None:
         entries = compare(case, arguments.limit)
         print(table(entries), flush=True)
         hold_to_target(case, entries, targets)
+    if has_scale:
+        print("\nscale")
+        scale.run(targets)
     targets.finish()
 
 

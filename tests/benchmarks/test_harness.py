@@ -157,10 +157,9 @@ def test_frobenius_numbers_agree_with_listing_every_sum(weights):
 
 
 def test_the_checks_import_no_solver():
+    problems = Path(__file__).parents[2].glob("benchmarks/problems/[a-z]*.py")
     code = (
-        "import sys, benchmarks.problems.heat, benchmarks.problems.sums, "
-        "benchmarks.problems.matching, "
-        "benchmarks.problems.tables, benchmarks.problems.words; "
+        f"import sys, {', '.join(f'benchmarks.problems.{path.stem}' for path in problems)}; "
         "sys.exit(bool({'core', 'heatsched', 'splits'} & set(sys.modules)))"
     )
     subprocess.run([sys.executable, "-c", code], check=True, cwd=Path(__file__).parents[2])
