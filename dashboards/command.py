@@ -1,6 +1,7 @@
 """The ``heatsched-dashboard`` command: Streamlit, set up to keep its user's data at home."""
 
 import errno
+import gc
 import ipaddress
 import os
 import socket
@@ -73,6 +74,7 @@ def serve(
         console.say(f"Anyone who can reach {host} can use the dashboard: it has no password.")
     # The solving processes must not take a core.py in the current folder for ours.
     os.environ["PYTHONSAFEPATH"] = "1"
+    gc.disable()  # Imports make no garbage, and looking for it takes a fifth of their time.
     from streamlit.web import cli
 
     threading.Thread(target=_prepare, args=(visited, port, no_browser), daemon=True).start()
@@ -103,9 +105,13 @@ def _free_address(host: str, port: int | None) -> tuple[str, int]:
 def _prepare(host: str, port: int, no_browser: bool) -> None:
     """Solve the first page while the browser loads, and only then ready the solving processes."""
     _announce(host, port, no_browser)
-    from dashboards import background, opening
+    try:
+        from dashboards import background, opening
 
-    opening.answer_to(opening.TASK)
+        opening.answer_to(opening.TASK)
+    finally:
+        gc.freeze()
+        gc.enable()
     time.sleep(_FIRST_PAGE)
     background.warm_up()
 

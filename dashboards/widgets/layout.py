@@ -7,11 +7,13 @@ from dashboards.widgets.state import begin
 
 # The inputs scroll on their own. The button that solves, and the warning that an answer is out of
 # date, stay in sight however far either half is scrolled. Streamlit's own Stop button, which
-# would end the page's script and leave the solve running, is hidden.
+# would end the page's script and leave the solve running, is hidden. The placeholders do not
+# pulse, for without a graphics card that delays what they stand for.
 _STYLE = """<style>
 .stMainBlockContainer { padding: 4rem 2.5rem 1rem }
 [data-testid="stFileUploaderDropzone"] { flex-flow: row !important; align-items: center }
 [data-testid="stStatusWidget"] button { display: none }
+[data-testid="stSkeleton"] { animation: none !important }
 .st-key-fitted .stGraphVizChart svg { max-height: 70vh }
 .st-key-full-size .stGraphVizChart { display: block; overflow: auto; max-height: 70vh }
 .st-key-full-size .stGraphVizChart svg { max-width: none; max-height: none }

@@ -15,6 +15,8 @@ from tests.dashboards.server import serving
 
 PATIENCE = 120_000
 LOOPBACK_ONLY = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+#: Emulating a graphics card costs more than it saves.
+FLAGS = [*LOOPBACK_ONLY, "--disable-gpu"]
 JOBS = "job,heat\nfirst,15\n![a](b),15\n=1+1,15\n"
 COUNT_STOP_BUTTONS = """() => {
   window.mostStopButtons = 0;
@@ -56,7 +58,7 @@ def page():
         (pytest.fail if required else pytest.skip)("the browser test needs chromium on PATH")
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium, args=LOOPBACK_ONLY)
+        browser = playwright.chromium.launch(executable_path=chromium, args=FLAGS)
         page = browser.new_page(viewport={"width": 1366, "height": 768}, reduced_motion="reduce")
         page.set_default_timeout(PATIENCE)
         yield page
@@ -64,11 +66,12 @@ def page():
 
 
 def button(page, label):
-    return page.get_by_role("button", name=label)
+    """By its text: finding it by its role takes seconds beside a large chart."""
+    return page.locator("button:visible", has_text=label)
 
 
 def fill(page, label, value):
-    page.get_by_role("textbox", name=label).fill(value)
+    page.locator(f'input[aria-label*="{label}"]').fill(value)
     page.keyboard.press("Enter")
 
 
@@ -92,10 +95,10 @@ def test_a_visit(page, tmp_path):
         page.goto(url)
         expect(page.get_by_text("No safe plan is shorter than 26")).to_be_visible()
         names_stay_text_through_an_edit(page)
+        a_closed_popover_brings_no_old_value_back(page)
         profile = calibrate_on_one_of_two_cards(page)
         stop_a_solve_with_modes(page, profile)
         zoom_by_selecting(page)
-        a_closed_popover_brings_no_old_value_back(page)
     assert hosts - {None} == {"127.0.0.1"}
 
 
@@ -120,6 +123,18 @@ def names_stay_text_through_an_edit(page):
     rows = csv.DictReader(download(page, "Plan (CSV)").decode().splitlines())
     assert [row["job"] for row in rows] == ["<b>x</b>", "![a](b)", "'=1+1"]
     assert b"Makespan 3, peak 13.125" in download(page, "Chart (HTML)")
+
+
+def a_closed_popover_brings_no_old_value_back(page):
+    button(page, "Window").click()
+    fill(page, "From", "2")
+    expect(page.locator(".bartext")).to_have_count(1)
+    page.keyboard.press("Escape")
+    button(page, "Whole plan").click()
+    expect(page.locator(".bartext")).to_have_count(3)
+    button(page, "By job").click()
+    expect(page.locator(".ytick").first).not_to_have_text("Machine 1")
+    assert page.locator(".ytick").count() == 3
 
 
 def calibrate_on_one_of_two_cards(page):
@@ -171,16 +186,3 @@ def zoom_by_selecting(page):
     page.mouse.up()
     expect(page.locator(".gtitle-subtitle")).to_contain_text("Showing")
     assert 0 < page.locator(".ytick").count() < 25
-
-
-def a_closed_popover_brings_no_old_value_back(page):
-    button(page, "Window").click()
-    page.get_by_role("textbox", name="To", exact=True).fill("1d")
-    page.keyboard.press("Enter")
-    page.keyboard.press("Escape")
-    expect(page.get_by_role("textbox", name="To", exact=True)).to_be_hidden()
-    button(page, "Whole plan").click()
-    expect(button(page, "Whole plan")).to_be_hidden()
-    page.get_by_text("By machine").click()
-    expect(page.locator(".ytick").first).to_have_text("Machine 1")
-    expect(button(page, "Whole plan")).to_have_count(0, timeout=1)
