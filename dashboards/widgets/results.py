@@ -16,6 +16,8 @@ MOST_ROWS_SHOWN = 2000
 #: Past this many bars, a chart gets a window to go with it.
 MOST_BARS_WITHOUT_WINDOW = 200
 _BARS_IN_A_WINDOW = 20
+#: Styling more would take seconds, so a larger table gets plain text, which sorts as text.
+_MOST_STYLED_CELLS = 50_000
 _EXACT_IN_A_BROWSER = 2**53 - 1
 
 
@@ -44,12 +46,10 @@ def table(
     headings = {name: f"{name} ({unit})" for name, unit in (units or {}).items() if unit}
     top = rows.head(MOST_ROWS_SHOWN)
     exact = pd.DataFrame({name: _displayable(column) for name, column in top.items()})
-    shown: Any = exact
-    if spelled := (spelling or {}).keys() & set(exact.select_dtypes("number")):
-        assert spelling
-        shown = exact.style.format(_brief, na_rep="")
-        for name in spelled:
-            shown.format(spelling[name], subset=[name], na_rep="")
+    numbers = exact.select_dtypes("number")
+    shown = _spelled(
+        exact, {name: how for name, how in (spelling or {}).items() if name in numbers}
+    )
     st.dataframe(shown, width="content", hide_index=True, column_config=headings, placeholder="")
     if len(rows) > len(top):
         st.caption(f"These are the first {len(top):,} rows. The download has them all.")
@@ -86,6 +86,16 @@ def window(key: str, length: float, bars: int) -> tuple[float, float]:
         **kept(f"{key}.start", kind(0)),
     )
     return start, start + (width or usual)
+
+
+def _spelled(rows: pd.DataFrame, spelling: Mapping[str, Callable[[Any], str]]) -> Any:
+    if not spelling or rows.size > _MOST_STYLED_CELLS:
+        texts = {name: rows[name].map(how, na_action="ignore") for name, how in spelling.items()}
+        return rows.assign(**texts)
+    styled = rows.style.format(_brief, na_rep="")
+    for name, how in spelling.items():
+        styled.format(how, subset=[name], na_rep="")
+    return styled
 
 
 def _brief(cell: object) -> str:

@@ -25,7 +25,7 @@ _MOST_HAIRLINES = 4000
 _MOST_TICKS = 40
 _CURVE, _BAND = "#4a8bcf", "rgba(74,139,207,0.3)"
 # In pixels.
-_AXIS, _LEGEND, _COLOUR_BAR, _GAP, _LINE = 62, 44, 58, 24, 16
+_AXIS, _LEGEND, _COLOUR_BAR, _GAP, _LINE = 46, 44, 58, 24, 16
 _PANEL_LABELS, _LETTER = 72, 7
 _PIXELS = 1000
 
@@ -175,7 +175,8 @@ class Canvas:
         count, time = len(self._panels), self.axis.layout()
         lanes = self._lane_height * max(1, len(self._lanes["tickvals"]))
         panel = max(56, 210 // count)
-        height, top = lanes + count * (_GAP + panel), 48 + _LINE * len(self.notes) + 32 * top_axis
+        height, ticks = lanes + count * (_GAP + panel), _LINE * self.axis.label_lines
+        top, under = 48 + _LINE * len(self.notes) + (_LINE + ticks) * top_axis, _AXIS + ticks
         limits, annotations = self._limit(peak)
         on_panels = [trace["y"] for trace in (*self.traces, *limits) if "yaxis" in trace]
         low, high = (float(extreme(np.concatenate(on_panels))) for extreme in (np.min, np.max))
@@ -184,12 +185,12 @@ class Canvas:
         )
         keys = [] if has_key else self.colouring.key()
         has_legend = any(trace.get("showlegend", True) for trace in (*self.traces, *keys))
-        below = _AXIS + _LEGEND * has_legend
+        below = under + _LEGEND * has_legend
         bottom = below + _COLOUR_BAR * (self.colouring.levels is None)
         if self.colouring.levels is None:  # A colour bar's own title would run into its ticks.
             name = {"text": self.colouring.title, "xanchor": "center", "yshift": 2 - bottom}
             annotations.append(_above("", 0, 0, "paper") | name | {"x": 0.5})
-        layout = self.colouring.layout(-_AXIS / height, -below / height) | {
+        layout = self.colouring.layout(-under / height, -below / height) | {
             "title": {
                 "text": title,
                 "subtitle": {"text": "<br>".join(self.notes), "font": {"size": 12}},
@@ -240,7 +241,8 @@ class Canvas:
         number = "" if row == 1 else row
         place = {"overlaying": f"x{number}", "anchor": f"y{number}", "matches": "x"}
         place["side"] = "top" if row == 1 else "bottom"
-        style = {"ticklabelstandoff": 14, "tickfont": {"size": 10, "color": GREY}}
+        offset = 14 * self.axis.label_lines
+        style = {"ticklabelstandoff": offset, "tickfont": {"size": 10, "color": GREY}}
         axis = _add_x_axis(layout, self.axis.zoomed_ticks() | place | style)
         where = {"xaxis": axis, "yaxis": f"y{number}"}
         return {"type": "scatter", "x": [None], "name": "Seconds", "showlegend": False} | where

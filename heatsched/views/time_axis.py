@@ -44,6 +44,12 @@ class TimeAxis:
         is_long = self.scales.in_seconds and unit_for(self.end).seconds > 1
         return is_long and self.scales.origin is None
 
+    @property
+    def label_lines(self) -> int:
+        """Plotly writes a date under its time, and a long time is broken in two."""
+        labels = self.ticks().get("ticktext", ())
+        return 1 + (self.scales.origin is not None or any("<br>" in label for label in labels))
+
     def lengths(self, times: Any) -> Floats:
         # Plotly measures dates in milliseconds.
         return np.asarray(np.asarray(times, float) * (1 if self.scales.origin is None else 1000))

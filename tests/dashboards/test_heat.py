@@ -4,6 +4,8 @@ import openpyxl
 import pyarrow
 import pytest
 
+from dashboards.widgets import results
+
 # Under a limit of 10, two jobs of heat 15 need a slot between them: 7.5, 3.75, 9.375.
 TWO_HOT = "job,heat,count\nhot,15,2\n"
 
@@ -154,12 +156,14 @@ def test_a_visitors_own_table_on_the_samples_machine_gets_a_warning(visit):
     assert warning not in page.set("Idle temperature", "30").click("Check").text
 
 
-def test_a_table_spells_its_times_and_still_sorts_by_them(visit):
+def test_a_table_spells_its_times_and_still_sorts_by_them(visit, monkeypatch):
     page = visit().upload("heat,duration\n1.5,1974850s\n").set("Time step", "10s")
     table = page.click("Schedule").view("Jobs").app.dataframe[-1]
     shown = pyarrow.ipc.open_stream(table.proto.arrow_data.styler.display_values).read_pandas()
     assert shown[["end", "heat"]].values.tolist() == [["22 d 20 h 34 min 10 s", "1.5"]]
     assert table.value["end"].tolist() == [1_974_850]
+    monkeypatch.setattr(results, "_MOST_STYLED_CELLS", 0)
+    assert page.settle().tables[0]["end"].tolist() == ["22 d 20 h 34 min 10 s"]
 
 
 def test_a_profile_sets_the_margin_and_follows_the_room(visit):

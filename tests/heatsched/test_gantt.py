@@ -246,6 +246,12 @@ def test_a_window_has_a_few_round_ticks(window, ticks):
     assert 2 < len(axis.tickvals) <= 7
 
 
+def test_ticks_of_two_lines_get_room_for_both():
+    plan = plan_of(heat=[1], duration=["400d"])
+    one, two = (plan.gantt("14d 6h", end, by="job").layout for end in ("15d", "14d 6h 9min"))
+    assert (two.margin.t - one.margin.t, two.margin.b - one.margin.b) == (16, 16)
+
+
 def test_the_trade_off_has_units_too():
     jobs = pd.DataFrame({"heat": [50], "duration": ["5h"]})
     figure = heatsched.tradeoff(jobs, [10, 60], ambient=20, slot="1min").plot()
