@@ -10,7 +10,7 @@ The searches are generators that pause at each node, so that they can take turns
 
 from collections.abc import Generator, Iterator
 from dataclasses import replace
-from itertools import count
+from itertools import count, islice
 from math import isqrt
 from typing import TypeAlias, TypeVar
 
@@ -24,6 +24,8 @@ T = TypeVar("T")
 Pausing: TypeAlias = Generator[None, None, T]
 
 _FEW_DIMENSIONS = 40  # With more, a guess costs little beside the first linear programs.
+_GAIN = 32  # A fine guess is to narrow the gap so many times.
+_BEAMS = (12, None)  # All guesses are tried briefly before any is tried in full.
 _NODES_PER_DIMENSION = 30  # Shrinking the box costs about a tenth of this.
 
 
@@ -90,7 +92,7 @@ class LatticeSearch:
         if len(lattice.origin) - 1 in lattice.moving:  # The cost varies.
             is_knapsack = self._program.matrix.height == 1 and not self._objection
             if is_knapsack and len(lattice.basis) > _FEW_DIMENSIONS:
-                yield from self._guess_at_bound(given)
+                yield from self._guess_ahead(given)
             lattice = lattice.reduced(self._meter)
             tableau = yield from _tableau(lattice, self._meter)
             least, most, _ = tableau.span(len(lattice.basis) + len(lattice.moving) - 1, self._meter)
@@ -111,13 +113,28 @@ class LatticeSearch:
             elif (cost := dot(self._program.cost, x)) < self.cutoff:
                 self.best, self.cutoff = x, cost
 
-    def _guess_at_bound(self, given: Lattice) -> Pausing[None]:
-        """A knapsack of many items can often be filled exactly, which needs no further proof."""
-        lattice = given.costing(self.bound, self.bound).prepared(self._meter)
-        for point in guesses(lattice, self._meter) if lattice else ():
+    def _guess_ahead(self, given: Lattice) -> Pausing[None]:
+        """Fill a knapsack of many items exactly if that can be guessed, and else ever better.
+
+        Bisection would stay for good with its first range of costs that has no solution.
+        """
+        for beams in _BEAMS:
+            yield from self._guess(given, 0, beams)
+            for narrowed in (isqrt, lambda gap: gap // _GAIN):  # By half the digits, then finely.
+                while gap := narrowed(self.cutoff - self.bound - 1):
+                    if not (yield from self._guess(given, gap, beams)):
+                        break
+
+    def _guess(self, given: Lattice, gap: int, beams: int | None) -> Pausing[bool]:
+        """Whether so many `beams` meet a solution within `gap` of the bound."""
+        lattice = given.costing(self.bound, self.bound + gap).prepared(self._meter)
+        for point in islice(guesses(lattice, self._meter), beams) if lattice else ():
             if point and point[-1] < self.cutoff:
                 self.best, self.cutoff = integers(point[: self._program.matrix.width]), point[-1]
             yield
+            if point:
+                return True
+        return False
 
     def _solution(self, lattice: Lattice) -> Pausing[Integers | None]:
         """A solution that meets the lazy constraint. Each violation splits it into cases."""

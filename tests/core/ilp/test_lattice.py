@@ -137,6 +137,15 @@ def test_one_subset_among_2_to_the_76_is_found_with_little_work(seed, shortfall)
     assert (search.finished, search.best.tolist()) == (True, x)
 
 
+def test_a_knapsack_that_cannot_be_filled_is_nearly_filled_with_little_work():
+    values, target, _ = planted_knapsack(50, 80, seed=0)
+    rows, cost = [(values, 0, target + 10**6)], [-value for value in values]
+    search = LatticeSearch(program_of([range(2)] * 50, rows, cost), Clock.start(None))
+    search.narrow(-target - 10**6, 0)
+    search.advance(10**6)
+    assert target - inner(values, search.best.tolist()) < 2**40
+
+
 def test_a_thin_slanted_region_is_searched_across_not_along():
     rows = [Row.of({0: 10**9, 1: -(10**9), 2: 1}, 5, 10**9 - 5), Row.of({0: 1, 1: 1, 3: -7}, 0, 3)]
     search = LatticeSearch(
