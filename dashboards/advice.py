@@ -42,6 +42,7 @@ LABELS = {
     "time_constant": "Time constant",
     "time_limit": "Time limit",
     "tolerance": "Tolerance",
+    "unit": "Temperature scale",
     "units": "Units",
     "where": "Only rows where",
 }

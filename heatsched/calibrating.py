@@ -84,6 +84,7 @@ def calibrate(
         margin=margin,
         room=None if model.room is None else _rounded(model.room),
         max_power=most,
+        unit=used.unit,
     )
     return Calibration(
         **vars(describe_fit(found, unit_power, idle, margin, warnings)), profile=profile

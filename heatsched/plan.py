@@ -269,15 +269,14 @@ class Plan:
         return window
 
 
-def painter_of(plan: Plan, degree: str = "") -> "Painter":
-    """What draws `plan`. `degree` is the scale of temperature, if the job table names none."""
+def painter_of(plan: Plan) -> "Painter":
     from heatsched.views.painter import Painter
 
-    return Painter(plan._listing, scales_of(plan, degree))
+    return Painter(plan._listing, scales_of(plan))
 
 
-def scales_of(plan: Plan, degree: str = "") -> Scales:
-    return Scales.of(plan._instance, degree)
+def scales_of(plan: Plan) -> Scales:
+    return Scales.of(plan._instance)
 
 
 def single_mode_of(plan: Plan) -> tuple[object, int | float] | None:

@@ -15,6 +15,7 @@ from core.tables import ReadOptions, Source, exact_number, quote, read_text, sou
 from core.tables.clocks import Moment
 from core.tables.parsers import exact_time
 from heatsched.calibration.findings import Findings
+from heatsched.jobs.units import DEGREES
 
 if TYPE_CHECKING:
     from heatsched.calibration.reader import Logs
@@ -30,6 +31,7 @@ _MEANINGS = {
     "margin": "Degrees that plans stay below the limit",
     "room": "The room's temperature when ambient was measured",
     "max_power": "The most watts that calibration saw",
+    "unit": "The scale of these temperatures: °C, °F or K",
 }
 
 
@@ -76,6 +78,8 @@ class Profile:
         The room's temperature when `ambient` was measured.
     max_power
         The most watts that calibration saw. A job that draws more gets a warning.
+    unit
+        The scale of its temperatures: ``"°C"``, ``"°F"`` or ``"K"``. Nothing is converted.
 
     Examples
     --------
@@ -92,8 +96,13 @@ class Profile:
     margin: Any = 0
     room: Any = None
     max_power: Any = None
+    unit: str | None = None
 
     def __post_init__(self) -> None:
+        if self.unit is not None:
+            if not (scale := DEGREES.kind(str(self.unit))) or DEGREES.scale(self.unit) != 1:
+                raise InputError(f"unit: {quote(self.unit)} is not °C, °F or K")
+            object.__setattr__(self, "unit", scale)
         for name, number in self.exact._asdict().items():
             object.__setattr__(self, name, _plain(number))
 
@@ -102,6 +111,7 @@ class Profile:
         values: list[Any] = [
             None if value is None and field.default is None else _checked(field.name, value)
             for field in fields(self)
+            if field.name in Constants._fields
             for value in [getattr(self, field.name)]
         ]
         return Constants(*values)
@@ -162,7 +172,7 @@ class Profile:
         lines = ["# A machine's profile for heatsched.", f"version = {_VERSION}"]
         for name, meaning in _MEANINGS.items():
             value = getattr(self, name)
-            text = f'"{value}"' if isinstance(value, Fraction) else value
+            text = f'"{value}"' if isinstance(value, Fraction | str) else value
             lines += ["", f"# {meaning}.", f"# {name} =" if value is None else f"{name} = {text}"]
         return "\n".join([*lines, ""])
 
@@ -242,7 +252,7 @@ class Calibration(Findings):
 ProfileLike: TypeAlias = Profile | Source | None
 
 
-def read_profile(profile: ProfileLike, room: object = None, **overrides: object) -> Profile:
+def read_profile(profile: ProfileLike, room: object = None, **overrides: Any) -> Profile:
     """The machine that a call describes: `profile`, then the `overrides` given, then the `room`."""
     if not isinstance(profile, Profile):
         profile = Profile() if profile is None else Profile.load(profile)

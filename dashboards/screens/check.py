@@ -57,9 +57,7 @@ def _task() -> Check | None:
     machine = machine_form.options(expanded=False)
     given = {name: value for name, value in (options | machine).items() if value}
     given["preemptive"] = machine["preemptive"]
-    source = machine_form.source()
-    degree = source.degree if source else ""
-    return None if plan is None else Check(plan, given, job_form.machine_warnings("check"), degree)
+    return None if plan is None else Check(plan, given, job_form.machine_warnings("check"))
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ class _Outcome(NamedTuple):
 
     @property
     def painter(self) -> Painter:
-        return painter_of(self.plan, self.task.degree)
+        return painter_of(self.plan)
 
 
 def page() -> None:
@@ -216,7 +216,7 @@ def _tradeoff(outcome: _Outcome) -> None:
 
 def _dropped(outcome: _Outcome) -> None:
     rows = outcome.plan.dropped_frame()
-    _rows(rows, scales_of(outcome.plan, outcome.task.degree))
+    _rows(rows, scales_of(outcome.plan))
     results.download_table("Dropped jobs", "dropped", rows)
 
 

@@ -33,12 +33,11 @@ _FAULTS = {
 
 @dataclass(frozen=True)
 class Check:
-    """`options` are arguments of `heatsched.check`. `degree` is the scale of temperature."""
+    """`options` are arguments of `heatsched.check`. The `warnings` come with the machine."""
 
     plan: File
     options: Mapping[str, Any]
     warnings: Sequence[str] = ()
-    degree: str = ""
     time_limit: float = 120
 
     def run(self, tell: Tell) -> tuple[heatsched.Verdict, Any, Sequence[str]]:
@@ -66,7 +65,7 @@ class Check:
         )
         if not len(runs.start):
             return verdict, None, self.warnings
-        scales = Scales(settings, stated=self.degree)
+        scales = Scales(settings)
         if runs.timeline.origin:
             scales = replace(scales, origin=runs.timeline.origin.timestamp())
         fault = _fault(verdict.violation, runs, scales) if verdict.violation else None

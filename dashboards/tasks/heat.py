@@ -23,14 +23,13 @@ _MOST_LIMITS = 16
 class Schedule:
     """`options` are arguments of `heatsched.schedule`, with numbers as the user typed them.
 
-    `warnings` and `degree`, the scale of temperature, come with a calibrated machine.
+    The `warnings` come with the machine.
     """
 
     jobs: File
     options: Mapping[str, Any]
     time_limit: float
     warnings: Sequence[str] = ()
-    degree: str = ""
 
     def run(self, tell: Tell) -> heatsched.Plan:
         plan = heatsched.schedule(

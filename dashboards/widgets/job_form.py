@@ -63,9 +63,7 @@ def schedule_task() -> Schedule | None:
     options |= {"gap": gap, "levels": levels, "solver": solver}
     defaults = heatsched.schedule.__kwdefaults__ or {}
     given = {name: v for name, v in options.items() if v and v != defaults.get(name)}
-    source = machine_form.source()
-    degree = source.degree if source else ""
-    return Schedule(jobs, given, time_limit, machine_warnings("heat"), degree)
+    return Schedule(jobs, given, time_limit, machine_warnings("heat"))
 
 
 def machine_warnings(key: str) -> Sequence[str]:
@@ -109,7 +107,7 @@ def adopt(machine: heatsched.Calibration) -> None:
     # A sample's limit suits the sample's machine and no other.
     if _has_samples_machine() and st.session_state.get("heat.limit", "10") in ("10", "75"):
         st.session_state["heat.limit"] = ""
-    machine_form.adopt(machine.profile, "calibrated", machine.warnings, machine.unit)
+    machine_form.adopt(machine.profile, "calibrated", machine.warnings)
     if not uploads.is_touched("heat"):
         st.session_state["heat.sample"] = _WATTS
         st.session_state["heat.slot"] = st.session_state.get("heat.slot") or _SAMPLES[_WATTS].slot

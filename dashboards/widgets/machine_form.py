@@ -32,6 +32,7 @@ _RARE = {
     "instant": ("0", "The share of a rise that comes at once, from 0 to under 1."),
     "room": ("Unknown", "The room's temperature when the idle temperature was measured."),
     "max_power": ("Unknown", "Jobs that draw more watts get a warning."),
+    "unit": ("°C", "Or °F or K. It labels the charts, and converts nothing."),
     "start": ("Idle", "The temperature at time 0."),
 }
 _LABELS = LABELS | {"room": "Room when measured", "room_now": "Room today"}
@@ -43,16 +44,15 @@ class Source(NamedTuple):
     name: str
     values: Mapping[str, str]
     warnings: Sequence[str] = ()
-    degree: str = ""
 
 
-def adopt(profile: Profile, name: str, warnings: Sequence[str] = (), degree: str = "") -> None:
+def adopt(profile: Profile, name: str, warnings: Sequence[str] = ()) -> None:
     """Replace every constant, so that none is left over from another machine."""
     values = {field: str(getattr(profile, field) or "") for field in _PROFILE}
     values["room"] = "" if profile.room is None else str(profile.room)
     for field, value in (values | {"room_now": "", "start": ""}).items():
         st.session_state[f"heat.{field}"] = value
-    st.session_state["heat.source"] = Source(name, values, warnings, degree)
+    st.session_state["heat.source"] = Source(name, values, warnings)
 
 
 def source() -> Source | None:
@@ -89,10 +89,8 @@ def options(expanded: bool) -> dict[str, Any]:
 def describe() -> None:
     """Say whose the constants are, for as long as that is true."""
     if (found := source()) and not is_blank():
-        margin = found.values["margin"]
-        kept_below = f" Plans stay {margin} {found.degree or 'degrees'} below the limit." * bool(
-            margin
-        )
+        margin, unit = found.values["margin"], found.values["unit"] or "degrees"
+        kept_below = f" Plans stay {margin} {unit} below the limit." * bool(margin)
         st.text(f"The machine is {found.name}.{kept_below}")
 
 

@@ -72,7 +72,10 @@ def calibrate(
     if machine.holds is not None:
         row["holds"] = machine.holds
     if console.wants_json(output, as_json):
-        fields = {name: v if v is None else float(v) for name, v in asdict(machine.profile).items()}
+        fields = {
+            name: value if isinstance(value, str | None) else float(value)
+            for name, value in asdict(machine.profile).items()
+        }
         told = {"warnings": machine.warnings, "skipped": machine.skipped}
         console.emit(None, output, as_json=True, summary={**row, "profile": fields, **told})
     else:

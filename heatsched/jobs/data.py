@@ -42,6 +42,8 @@ class Jobs:
     origin: pd.Timestamp | None = None
     #: Whether any time came with a unit.
     in_seconds: bool = False
+    #: The scale of temperature that the heat column names, if any.
+    scale: str = ""
     #: One sentence for each row that was left out on request.
     skipped: tuple[str, ...] = ()
     #: What the user should hear about how the table was read, such as a guessed encoding.

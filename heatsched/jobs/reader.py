@@ -133,6 +133,7 @@ def read_jobs(
         most_power=most_power,
         origin=origin.timestamp() if origin else None,
         in_seconds=_names_a_time_unit(table, roles),
+        scale=load.unit,
         skipped=rows.skipped,
         notes=(
             *table.notes,

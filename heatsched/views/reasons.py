@@ -51,6 +51,9 @@ def profile_warnings(instance: Instance) -> Iterator[str]:
             f"Jobs draw up to {show(most, 5)} W, and calibration saw at most "
             f"{show(machine.max_power, 5)} W, so their temperatures are extrapolated."
         )
+    theirs, ours = instance.jobs.scale, instance.settings.profile.unit
+    if theirs and ours and theirs != ours:
+        yield f"The profile is in {ours}, but the heats are in {theirs}, and nothing is converted."
     if instance.kinds and all(kind.heat < 0 for kind in instance.kinds):
         cause = (
             f"their heats are below ambient, {show(machine.ambient, 5)}"

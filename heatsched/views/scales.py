@@ -34,21 +34,19 @@ class Scales:
 
     settings: Settings
     origin: pd.Timestamp | None = None
-    #: The scale of temperature that the user's data names, if any.
+    #: The scale of temperature that the table names, if any.
     stated: str = ""
 
     @classmethod
-    def of(cls, instance: Instance, stated: str = "") -> "Scales":
-        notes = " ".join(instance.jobs.notes)
-        stated = next((scale for scale in ("°F", "K") if f"heats are in {scale}," in notes), stated)
-        return cls(instance.settings, instance.jobs.origin, stated)
+    def of(cls, instance: Instance) -> "Scales":
+        return cls(instance.settings, instance.jobs.origin, instance.jobs.scale)
 
     @property
     def degree(self) -> str:
         """Celsius unless the data says otherwise. The paper's abstract machine has no unit."""
         profile = self.settings.profile
         is_real = profile.ambient or profile.time_constant or profile.degrees_per_watt
-        return self.stated or ("°C" if is_real else "")
+        return self.stated or profile.unit or ("°C" if is_real else "")
 
     @property
     def in_seconds(self) -> bool:

@@ -177,6 +177,11 @@ def test_a_profile_sets_the_margin_and_follows_the_room(visit):
     assert "36 less its margin of 2 is below ambient, 35" in page.text
 
 
+def test_a_profiles_scale_outlasts_a_change_to_a_constant(visit):
+    page = visit().upload('version = 1\nambient = 1\nunit = "F"', "board.toml", label="profile")
+    assert page.set("Margin", "0.1").click("Schedule").figures["Peak"].endswith(" °F")
+
+
 def test_a_slurm_export_is_scheduled_by_its_energy(visit):
     export = "JobID|Elapsed|ConsumedEnergyRaw\n7|00:00:10|50\n7.batch|00:00:10|50\n"
     page = visit().upload(export).set("Degrees per watt", "1").click("Schedule")

@@ -252,6 +252,17 @@ def test_ticks_of_two_lines_get_room_for_both():
     assert (two.margin.t - one.margin.t, two.margin.b - one.margin.b) == (16, 16)
 
 
+def test_a_logs_scale_reaches_the_charts_through_a_saved_profile():
+    curve = [100] * 10 + [160 - 60 * 0.5 ** (second / 7) for second in range(60)]
+    log = pd.DataFrame({"time": range(70), "temperature (°F)": curve})
+    options = {"profile": heatsched.calibrate(log).profile.to_toml().encode()}
+    assert plan_of(170, options, heat=[150]).gantt().layout.yaxis2.title.text == "Temperature (°F)"
+    trade_off = heatsched.tradeoff(pd.DataFrame({"heat": [150]}), [170], **options)
+    assert trade_off.plot().layout.xaxis.title.text == "Temperature limit (°F)"
+    (note,) = plan_of(170, options, **{"heat (°C)": [150]}).notes
+    assert note.startswith("The profile is in °F, but the heats are in °C")
+
+
 def test_the_trade_off_has_units_too():
     jobs = pd.DataFrame({"heat": [50], "duration": ["5h"]})
     figure = heatsched.tradeoff(jobs, [10, 60], ambient=20, slot="1min").plot()

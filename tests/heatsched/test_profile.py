@@ -46,6 +46,7 @@ def test_a_person_may_leave_keys_out_and_write_units(tmp_path):
         ("version = 1\nambient = nan", "ambient: NaN is not a number"),
         ("version = 1\nambient = 1e200", "past the limit"),
         ("version = 1\nmargin = [1]", r"margin: \[1\] is not a number"),
+        ('version = 1\nunit = "m°C"', 'unit: "m°C" is not °C, °F or K'),
         ("version = 1\nmargin = -1", "margin: -1 is negative"),
         ("version = 1\ninstant = 1", "instant: 1 is not under 1"),
         ("version = 1\ndegrees_per_watt = 0", "is not positive"),
