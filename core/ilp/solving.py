@@ -8,16 +8,18 @@ turns and share their solutions and bounds.
 
 from contextlib import suppress
 from itertools import count
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from core.clock import Clock, OutOfTimeError
 from core.ilp.backends import EMBEDDED, propose
-from core.ilp.lattice.basis import MOST_DIMENSIONS
-from core.ilp.lattice.program import reformulate
-from core.ilp.lattice.search import LatticeSearch
+from core.ilp.lattice import MOST_DIMENSIONS
 from core.ilp.program import Effort, Integers, LazyConstraint, Outcome, Program, magnitude
 from core.ilp.search import Search
+
+if TYPE_CHECKING:  # Loading FLINT takes longer than most solves, which never need it.
+    from core.ilp.lattice.search import LatticeSearch
 
 _FULL_EFFORT = Effort()
 _FIRST_ROUND_WITH_HIGHS = 4
@@ -102,6 +104,8 @@ class _Lattices:
         if search.finished:
             return
         if worst not in self._within:
+            from core.ilp.lattice.search import LatticeSearch
+
             program = search.tightened(worst) if narrowing else search.program
             fits = _open_variables(program) <= _MOST_VARIABLES_TO_ELIMINATE
             self._within[worst] = (
@@ -150,6 +154,8 @@ def _ask_solver(
 def _proposal(program: Program, solver: str, clock: Clock, nodes: int | None) -> Integers | None:
     if not _suits_a_lattice(program):
         return propose(program, solver, clock, nodes)
+    from core.ilp.lattice.program import reformulate
+
     with suppress(OutOfTimeError):
         if reformulated := reformulate(program, clock):
             smaller, way_back = reformulated

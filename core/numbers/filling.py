@@ -15,7 +15,7 @@ from itertools import count, cycle
 
 from core import ilp
 from core.clock import Clock, OutOfTimeError
-from core.ilp.lattice.basis import MOST_DIMENSIONS
+from core.ilp.lattice import MOST_DIMENSIONS
 from core.ilp.lattice.search import LatticeSearch
 from core.ilp.program import Integers
 from core.numbers.bitset import bitset_work, by_bitset
@@ -23,6 +23,7 @@ from core.numbers.halves import by_halves, halves_reach
 from core.numbers.knapsack import Choice, Knapsack
 from core.numbers.multiset import total
 from core.numbers.narrowing import around_core, by_differencing
+from core.numbers.offset import with_offset, without_offset
 from core.numbers.residues import capped_by_residues
 from core.numbers.wheel import by_wheel, wheel_work
 
@@ -46,7 +47,8 @@ def fill(knapsacks: Sequence[Knapsack], solver: str, clock: Clock) -> Filling:
     >>> fill([Knapsack.of({7: 9, 10: 9}, 0, 25)], "auto", Clock.start(None)).choice
     {10: 1, 7: 2}
     """
-    incumbents = [_Incumbent(knapsack, clock) for knapsack in knapsacks]
+    lowered = [without_offset(knapsack) for knapsack in knapsacks]
+    incumbents = [_Incumbent(knapsack, clock) for knapsack, _ in lowered]
     with suppress(OutOfTimeError):
         for incumbent, turns in cycle(
             [(incumbent, incumbent.turns(solver)) for incumbent in incumbents]
@@ -61,10 +63,9 @@ def fill(knapsacks: Sequence[Knapsack], solver: str, clock: Clock) -> Filling:
             if not incumbent.finished:
                 clock.check()
                 next(turns)
-    leader = min(incumbents, key=lambda incumbent: incumbent.room)
-    return Filling(
-        leader.choice(), leader.given, all(incumbent.finished for incumbent in incumbents)
-    )
+    best = min(range(len(incumbents)), key=lambda place: incumbents[place].room)
+    choice, is_proven = incumbents[best].choice(), all(each.finished for each in incumbents)
+    return Filling(choice and with_offset(choice, lowered[best][1]), knapsacks[best], is_proven)
 
 
 class _Incumbent:

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 
 from core import ilp
 from core.clock import Clock
-from core.numbers.filling import Filling, fill
+from core.numbers.filling import fill
 from core.numbers.knapsack import Choice, Knapsack
 from core.numbers.multiset import MultisetLike, read_integer, read_multiset, spell, total
-from core.numbers.offset import with_offset, without_offset
 from core.result import Result, Status
 
 
@@ -113,7 +112,7 @@ def partition(
         return Result(Status.INFEASIBLE, f"The total, {spell(whole)}, is odd.")
     signless = _Signless.of(multiset)
     half = whole // 2 + signless.offset
-    filling = _fill([Knapsack.of(signless.supply, 0 if closest else half, half)], solver, clock)
+    filling = fill([Knapsack.of(signless.supply, 0 if closest else half, half)], solver, clock)
     if filling.choice is None:
         if filling.proven:
             return Result(
@@ -179,7 +178,7 @@ def _nearest(
         Knapsack.of(supply, 0 if closest else max(high, 0), high): is_left_out
         for is_left_out, high in sides.items()
     }
-    filling = _fill([*knapsacks], solver, clock)
+    filling = fill([*knapsacks], solver, clock)
     if filling.choice is None:
         return None, filling.proven
     choice = supply - Counter(filling.choice) if knapsacks[filling.knapsack] else filling.choice
@@ -187,11 +186,3 @@ def _nearest(
     if not closest and total(subset) != target:
         raise AssertionError("the subset misses the target")
     return subset, filling.proven
-
-
-def _fill(knapsacks: list[Knapsack], solver: str, clock: Clock) -> Filling:
-    """`fill`, with any common offset taken off the values meanwhile."""
-    lowered = dict(map(without_offset, knapsacks))
-    filling = fill([*lowered], solver, clock)
-    choice = filling.choice and with_offset(filling.choice, lowered[filling.knapsack])
-    return Filling(choice, knapsacks[[*lowered].index(filling.knapsack)], filling.proven)

@@ -184,5 +184,5 @@ def zoom_by_selecting(page):
     page.mouse.down()
     page.mouse.move(box["x"] + box["width"] * 0.45, box["y"] + 35, steps=3)
     page.mouse.up()
-    expect(page.locator(".gtitle-subtitle")).to_contain_text("Showing")
+    expect(page.locator(".gtitle-subtitle")).to_have_text([re.compile("^Showing")])  # And no other.
     assert 0 < page.locator(".ytick").count() < 25

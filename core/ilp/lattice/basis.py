@@ -14,14 +14,13 @@ from flint import fmpz_mat
 
 from core import worker
 from core.clock import Clock
+from core.ilp.lattice import MOST_DIMENSIONS
 from core.ilp.program import Program
 
 Point: TypeAlias = list[int]
 #: Coordinate -> entry, without the zeros.
 Vector: TypeAlias = dict[int, int]
 
-#: Beyond this, a single reduction or linear program takes many seconds.
-MOST_DIMENSIONS = 160
 _LAX = 0.4  # LLL's delta in a first pass; it is 0.99 in the last.
 _FEW_ROWS = 20  # Up to here, one pass of LLL is quicker than several.
 _LONG = 200_000  # Work that could overrun a time limit noticeably.

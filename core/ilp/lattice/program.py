@@ -4,7 +4,8 @@ from collections.abc import Callable
 from typing import TypeAlias
 
 from core.clock import Clock
-from core.ilp.lattice.basis import MOST_DIMENSIONS, Lattice, Meter
+from core.ilp.lattice import MOST_DIMENSIONS
+from core.ilp.lattice.basis import Lattice, Meter
 from core.ilp.lattice.simplex import Tableau
 from core.ilp.program import Integers, Program, Row, integers
 

@@ -15,7 +15,8 @@ from math import isqrt
 from typing import TypeAlias, TypeVar
 
 from core.clock import Clock
-from core.ilp.lattice.basis import MOST_DIMENSIONS, Lattice, Meter, Point
+from core.ilp.lattice import MOST_DIMENSIONS
+from core.ilp.lattice.basis import Lattice, Meter, Point
 from core.ilp.lattice.guess import guesses
 from core.ilp.lattice.simplex import Tableau
 from core.ilp.program import Integers, LazyConstraint, Program, dot, integers
