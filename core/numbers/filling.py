@@ -76,7 +76,7 @@ class _Incumbent:
     """
 
     def __init__(self, given: Knapsack, clock: Clock) -> None:
-        self.given, self._clock = given, clock
+        self._clock = clock
         #: How far the best choice stays below the limit.
         self.room: int | float = math.inf
         self._forced, rest = given.without_forced()

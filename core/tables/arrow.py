@@ -15,6 +15,10 @@ def text_array(texts: Iterable[object]) -> Any:
     return pa.array(texts, pa.string(), from_pandas=True, memory_pool=_POOL)
 
 
+def float_array(floats: Iterable[object]) -> Any:
+    return pa.array(floats, pa.float64(), memory_pool=_POOL)
+
+
 def apply(function: str, *arguments: object, **options: object) -> Any:
     """A function of `compute`, taking no more memory than it needs."""
     return getattr(compute, function)(*arguments, **options, memory_pool=_POOL)

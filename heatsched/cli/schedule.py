@@ -58,7 +58,6 @@ def schedule(
 ) -> None:
     """Order jobs so that no machine overheats. Several tables give a row of figures each."""
     import heatsched
-    from core.batch import Failure, open_executor
     from core.tables import quote
     from core.tables.parsers import exact_time
 
@@ -76,6 +75,8 @@ def schedule(
             plan = heatsched.schedule(jobs[0], limit, progress=tell, **arguments)
         _deliver(plan, (since, until), output, gantt, by, console.wants_json(output, as_json))
         console.finish(plan.status)
+
+    from core.batch import Failure, open_executor
 
     if gantt:
         raise InputError("--gantt draws one plan; run it on one table, without --plans or Dask")

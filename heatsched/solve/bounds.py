@@ -44,8 +44,8 @@ def crowded_out(problem: Problem) -> bool:
 
 def too_long(problem: Problem) -> list[int]:
     """The kinds whose window is shorter than the job."""
-    kinds = problem.kinds
-    return [k for k in problem.present if kinds[k].release + kinds[k].slots > kinds[k].deadline]
+    kinds, timed = problem.kinds, problem.present if problem.has_deadlines else ()
+    return [k for k in timed if kinds[k].release + kinds[k].slots > kinds[k].deadline]
 
 
 def least_makespan(problem: Problem) -> int | float:

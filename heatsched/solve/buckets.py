@@ -16,7 +16,7 @@ from heatsched.solve import bounds, potential
 from heatsched.solve.census.alphabet import spell_out
 from heatsched.solve.incumbent import Incumbent
 
-_BUCKETS = 4096
+_BUCKETS = 2048
 #: For a first plan, even if reading the table has used up the time limit.
 _FIRST_PLAN_SECONDS = 2
 #: Kept back for spelling out the plan and checking it.

@@ -6,11 +6,13 @@ in hand therefore limits the open jobs, and cycles can still be repeated by arit
 
 from bisect import bisect_left, insort
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import TypeAlias
 
 from core.clock import Clock
 from heatsched.model.problem import NEVER, Problem
 from heatsched.model.timetable import Lane, pieces
+from heatsched.solve.greedy import latest_of_use
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.lanes.builder import LaneBuilder
 from heatsched.solve.lanes.idling import whole_jobs
@@ -30,13 +32,19 @@ def keep_few_open(incumbent: Incumbent) -> None:
     """Each machine gets whole jobs. Its cool job is the warmest that waits, or else the coolest."""
     problem = incumbent.problem
     parts = share_out(problem) if problem.machines > 1 else [problem]
+    latest = latest_of_use(incumbent)
     for warmest in (True, False):
-        lanes = [_Alternation(part, incumbent.clock, warmest).lane() for part in parts]
-        incumbent.offer(
-            whole_jobs(problem, lanes, incumbent.clock) if incumbent.may_drop else lanes
-        )
+        with suppress(_TooLateError):
+            lanes = [_Alternation(part, incumbent.clock, warmest).lane(latest) for part in parts]
+            incumbent.offer(
+                whole_jobs(problem, lanes, incumbent.clock) if incumbent.may_drop else lanes
+            )
         if incumbent.finished or incumbent.gap < _CLOSE_ENOUGH:
             return
+
+
+class _TooLateError(Exception):
+    """A lane is sure to end after the latest time that is of use."""
 
 
 class _Alternation:
@@ -49,8 +57,11 @@ class _Alternation:
         self.waiting: list[_Entry] = []
         self.opened: list[_Entry] = []
         self.running: int | None = None  # The kind whose job ran last slot and is unfinished.
+        stored = problem.thermal.stores(problem.thermal.limit - problem.thermal.floor)
+        #: The heat that the kinds not yet begun must shed, which takes a slot for each `limit`.
+        self.to_shed = sum(map(self._heat, self.left)) - stored
 
-    def lane(self) -> Lane:
+    def lane(self, latest: int | float) -> Lane:
         builder, left, steps = self.builder, self.left, 0
         for _ in range(_MOST_STEPS // self.problem.machines):
             while self.coming and self.coming[-1][0] <= builder.now:
@@ -70,6 +81,8 @@ class _Alternation:
                 self.running = None
                 continue
             self._run(entry)
+            if builder.now + max(self.to_shed, 0) // max(self.problem.thermal.limit, 1) > latest:
+                raise _TooLateError
             phase = (
                 tuple(self._progress(k) for _, _, k in self.opened) if self._has_phases() else ()
             )
@@ -86,6 +99,10 @@ class _Alternation:
     def _entry(self, kind: int) -> _Entry:
         heat, slots = self.problem.kinds[kind].heat, self.problem.opening_slots[kind]
         return self.problem.thermal.threshold(heat, slots), -heat, kind
+
+    def _heat(self, kind: int) -> int:
+        heat, slots, *_, copies = self.problem.kinds[kind]
+        return heat * slots * copies
 
     def _progress(self, kind: int) -> int:
         """The slots that the kind's open job has had."""
@@ -138,6 +155,7 @@ class _Alternation:
         if entry not in self.opened:
             del self.waiting[bisect_left(self.waiting, entry)]
             insort(self.opened, entry)
+            self.to_shed -= self._heat(kind)
             builder.forget()
         slots = self._stretch(kind)
         if builder.now + slots > problem.kinds[kind].deadline:

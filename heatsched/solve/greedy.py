@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 
-from heatsched.model.problem import Problem
+from heatsched.model.problem import NEVER, Problem
 from heatsched.model.timetable import Lane, Timetable, trimmed
 from heatsched.model.verify import moves_cleanly
 from heatsched.solve import dispatch
@@ -41,6 +41,11 @@ def _ways(incumbent: Incumbent) -> Iterator[Callable[[Incumbent, dispatch.Rule],
 
 def has_few_pieces(problem: Problem) -> bool:
     return problem.size <= _MOST_SINGLE_STEPS
+
+
+def latest_of_use(incumbent: Incumbent) -> int | float:
+    """With few pieces, even a plan that is too long is a start for the searches."""
+    return NEVER if incumbent.may_drop or has_few_pieces(incumbent.problem) else incumbent.worst
 
 
 def _in_turn(

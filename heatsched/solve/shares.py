@@ -14,6 +14,7 @@ from heatsched.model import floats
 from heatsched.model.problem import Problem
 from heatsched.model.timetable import Lane
 from heatsched.solve.annealing import Annealing
+from heatsched.solve.greedy import latest_of_use
 from heatsched.solve.incumbent import Incumbent
 from heatsched.solve.lanes.sharing import share_out
 from heatsched.solve.modes import present_choice
@@ -41,7 +42,7 @@ def plan_shares(solve: Callable[[Incumbent], object], incumbent: Incumbent) -> N
         alone = incumbent.related(part, "one machine", may_drop=incumbent.may_drop)
         alone.clock, alone.quick = alone.clock.share(1 / (len(parts) - done)), is_balanced
         solve(alone)
-        if alone.best is None:
+        if alone.best is None or alone.best.makespan > latest_of_use(incumbent):
             return
         lanes += alone.best.lanes
     incumbent.offer(lanes)

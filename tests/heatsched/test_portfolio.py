@@ -89,3 +89,10 @@ def test_a_tiny_problem_needs_no_integer_program(caplog):
     assert plan.status == "optimal"
     assert "tiny exhaustive" in caplog.text
     assert "census" not in caplog.text
+
+
+def test_a_stricter_plan_that_cannot_win_is_not_built(caplog):
+    caplog.set_level(logging.INFO, "heatsched")
+    jobs = drawn(5, 30, (6, 19), 9).eval("duration = 500 * duration")
+    assert heatsched.schedule(jobs, 10, preemptive=True, time_constant=5, levels=8).gap > 0
+    assert re.search(r"1 open: few open took [\d.]+ s: no gain", caplog.text)

@@ -310,6 +310,8 @@ def test_a_vast_table_gets_a_plan_though_reading_it_used_up_the_time(monkeypatch
 @pytest.mark.parametrize(("low", "high"), [(0, 19), (10, 19.99)])
 def test_a_continuum_of_heats_comes_close_to_its_bound(low, high):
     chance = random.Random(high)
-    plan = heatsched.schedule(jobs(heat=[chance.uniform(low, high) for _ in range(900)]), 10)
+    plan = heatsched.schedule(
+        jobs(heat=[chance.uniform(low, high) for _ in range(700)], count=[3] * 700), 10
+    )
     assert plan.gap < 0.012
     assert heatsched.check(plan)

@@ -142,12 +142,15 @@ def spell_out(
         for steps, repeats in lane:
             uses = Counter(letter for letter, _ in steps if letter != IDLE).items()
             while repeats:
-                laps = max(1, min([repeats, *(left[piles[letter][-1]] // n for letter, n in uses)]))
-                if laps == 1:
+                laps = repeats
+                for letter, n in uses:
+                    if (laps := min(laps, left[piles[letter][-1]] // n)) <= 1:
+                        break
+                if laps <= 1:
                     single += spell(steps, 1)
                 else:
                     order += [Block(single, 1), Block(spell(steps, laps), laps)]
                     single = []
-                repeats -= laps
+                repeats -= max(laps, 1)
         orders.append([block for block in (*order, Block(single, 1)) if block.steps])
     return orders

@@ -22,6 +22,8 @@ _MOST_SIZE_IN_ALL = 8000
 MOST_LETTERS = 400
 _FEW_SLOTS = 4
 _SPLITS_IN_A_ROW = 3
+#: Where so many slots are at stake and the grids are catching up fast, the next gets more work.
+_MANY_SLOTS, _WORK_TO_OVERTAKE = 100, 6_000_000
 #: Even refinement stops at this gap, once it is no longer cheap.
 _CLOSE_ENOUGH = 2e-3
 #: A machine that cools this fast visits every level, so no part of a grid needs to be finer.
@@ -114,6 +116,7 @@ def _finer_grids(incumbent: Incumbent, reduction: Reduction) -> Iterator[int]:
     thermal = problem.thermal.relaxed if reduction.optimistic else problem.thermal
     grid = grids.first_levels(problem, thermal, max(8, _FIRST_SIZE // layers))
     moves: set[Move] = set()
+    behind = 0.0
     while not incumbent.finished and (size := len(grid) * layers) <= _LAST_SIZE * incumbent.effort:
         incumbent.clock.check()
         automaton = build_automaton(
@@ -121,6 +124,10 @@ def _finer_grids(incumbent: Incumbent, reduction: Reduction) -> Iterator[int]:
         )
         flow = attempt(incumbent, automaton, _effort(incumbent, automaton, size, moves))
         yield size + len(automaton.alphabet.members)
+        if flow.cost is not None and not reduction.optimistic:
+            was_behind, behind = behind, automaton.value_at_least(flow.cost) - incumbent.cutoff
+            if 0 < 4 * behind < was_behind and incumbent.cutoff - incumbent.bound > _MANY_SLOTS:
+                incumbent.clock.spend(-_WORK_TO_OVERTAKE)
         errors = automaton.rounding_errors(_counts(flow))
         room = min(len(grid) * 5 // 4, _LAST_EVEN_SIZE * incumbent.effort // layers - len(grid))
         is_hopeless = (
