@@ -7,7 +7,7 @@ full hour for every timestamp. It still decides units, date orders and what is w
 
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from fractions import Fraction
 from typing import Any, NamedTuple, TypeAlias
 
@@ -47,9 +47,12 @@ class Measured(NamedTuple):
 
 def measurements(table: Table, column: int, units: Units, beside: Collection[int] = ()) -> Measured:
     """Parse a column of numbers in which blanks, ``N/A`` and the like are missing readings."""
-    table, factors = _without_numbers(table, column)
-    parsed = numbers(table, column, units=units, beside=beside).then(_float).allowing_blanks()
-    return Measured(factors * _by_row(parsed), parsed)
+
+    def parse(table: Table) -> Measured:
+        parsed = numbers(table, column, units=units, beside=beside).then(_float).allowing_blanks()
+        return Measured(_by_row(parsed), parsed)
+
+    return _quickly(parse, table, column)
 
 
 def clock_readings(table: Table, column: int, beside: Collection[int] = ()) -> Measured:
@@ -66,9 +69,16 @@ def clock_readings(table: Table, column: int, beside: Collection[int] = ()) -> M
         if found.parsed.faults:  # Messages must quote the cells as they were written.
             return _seconds(table.with_column(column, _categories(texts)), column, beside)
         return found._replace(values=found.values + past_the_hour)
-    table, factors = _without_numbers(table, column)
-    found = _seconds(table, column, beside)
-    return found._replace(values=factors * found.values)
+    return _quickly(lambda table: _seconds(table, column, beside), table, column)
+
+
+def _quickly(parse: Callable[[Table], Measured], table: Table, column: int) -> Measured:
+    """Parse a column without its numbers, unless a message would then quote a 1 in their place."""
+    shortened, factors = _without_numbers(table, column)
+    found = parse(shortened)
+    if (found.parsed.bad_rows() & ~np.isnan(factors)).any():
+        return parse(_without_numbers(table, column, keep=True)[0])
+    return found._replace(values=np.nan_to_num(factors, nan=1) * found.values)
 
 
 def _seconds(table: Table, column: int, beside: Collection[int]) -> Measured:
@@ -86,14 +96,17 @@ def _seconds(table: Table, column: int, beside: Collection[int]) -> Measured:
     return Measured(_by_row(parsed), parsed, first)
 
 
-def _without_numbers(table: Table, column: int) -> tuple[Table, Series]:
-    """The table with each plain number of `column` turned into 1, and what it was divided by."""
-    series, factors = table.series(column), np.ones(len(table))
-    if series.dtype.kind in "fiu":
+def _without_numbers(table: Table, column: int, *, keep: bool = False) -> tuple[Table, Series]:
+    """The table with each plain number of `column` turned into 1, and those numbers, or NaN.
+
+    With `keep`, only labels and the marks for missing readings are taken out.
+    """
+    series, factors = table.series(column), np.full(len(table), np.nan)
+    if series.dtype.kind in "fiu" and not keep:
         values = series.to_numpy(float, na_value=np.nan)
         plain = np.abs(values) < _LARGEST
         rest = pd.Series(np.where(plain, 1.0, values))
-        return table.with_column(column, rest), np.where(plain, values, 1.0)
+        return table.with_column(column, rest), np.where(plain, values, np.nan)
     if (texts := _texts(series)) is None:
         return table, factors
     if _matching(texts[:_WITNESSES], _LABEL).any():
@@ -104,7 +117,7 @@ def _without_numbers(table: Table, column: int) -> tuple[Table, Series]:
     marks = {mark for mark in ".," if _holds(texts, mark)}
     given = table.options.decimal
     shown = {given} if given else set(map(decimal_mark, sample))
-    if shape and len(marks) < 2 and marks <= shown:
+    if shape and len(marks) < 2 and marks <= shown and not keep:
         unit = shape[1]
         plain = _matching(texts, f"^{_NUMBER}$" if not unit else rf"^{_NUMBER}\Q{unit}\E$")
         digits = _only(texts, plain)

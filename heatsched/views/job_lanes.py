@@ -138,10 +138,13 @@ def _in_users_terms(painter: Painter, jobs: pd.DataFrame) -> pd.DataFrame:
         labels = table.modes.labels.take(rows).to_list()
         modes = [f"{stem} {as_text(label, 16)} {unit}".rstrip() for label in labels]
     own = table.extra.iloc[rows, :_MOST_COLUMNS_TOLD].astype(object)
+    names = [as_text(name, 30) for name in own]
     return jobs.assign(
         about=[
-            "<br>".join(f"{as_text(name, 30)}: {as_text(cell, 30)}" for name, cell in row.items())
-            for _, row in own.iterrows()
+            "<br>".join(
+                f"{name}: {as_text(cell, 30)}" for name, cell in zip(names, row, strict=True)
+            )
+            for row in own.to_numpy()
         ],
         lane=np.arange(len(rows)) + 1,
         start=painter.times(jobs["start"]),

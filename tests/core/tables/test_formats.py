@@ -8,7 +8,7 @@ from fractions import Fraction
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 from core import InputError, ReadOptions
@@ -171,6 +171,9 @@ STAMPS = [
     st.sampled_from(["value", "value (min)"]),
     st.sampled_from([None, ".", ","]),
 )
+@example(["3", "7.5 ms"], "value", None)
+@example(["0", "7.5 ms"], "value", None)
+@example(["7 parsecs"], "value", None)
 def test_floats_agree_with_the_exact_parsers(cells, header, decimal):
     found = table(column(*cells, header=header), decimal=decimal)
 
