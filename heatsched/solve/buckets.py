@@ -44,7 +44,9 @@ def solve_bucketed(solve: Callable[[Incumbent], object], incumbent: Incumbent) -
         with suppress(OutOfTimeError):
             potential.bound_by_potential(relaxed)
         incumbent.raise_bound(relaxed.bound)
-    safe.clock, safe.quick, safe.wanted_gap = clock, incumbent.quick, incumbent.wanted_gap
+    safe.clock, safe.quick = clock, incumbent.quick
+    if (gap := incumbent.wanted_gap) is not None:  # It is measured from the real jobs' bound.
+        safe.wanted_gap, safe.enough = 0, max(safe.enough, incumbent.bound / max(1 - gap, 1e-9))
     solve(safe)
     if safe.best:
         with collector_paused():

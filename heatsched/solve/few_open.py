@@ -124,17 +124,16 @@ class _Alternation:
         yield from opened[:hot_open]
         if hot_waiting and room > (needs_cool and bool(opened)):
             fitting = bisect_left(waiting, (self.builder.temperature, -NEVER))
-            yield self._most_urgent(waiting[:hot_waiting], min(fitting, hot_waiting - 1))
+            yield self._most_urgent(slice(hot_waiting), min(fitting, hot_waiting - 1))
         yield from opened[hot_open:]
         if needs_cool and room:
-            yield self._most_urgent(waiting[hot_waiting:], 0 if self.warmest else -1)
+            yield self._most_urgent(slice(hot_waiting, None), hot_waiting if self.warmest else -1)
 
-    def _most_urgent(self, entries: list[_Entry], usual: int) -> _Entry:
+    def _most_urgent(self, among: slice, usual: int) -> _Entry:
         if not self.problem.has_deadlines:
-            return entries[usual]
-        return min(
-            [entries[usual], *entries], key=lambda entry: self.problem.kinds[entry[2]].deadline
-        )
+            return self.waiting[usual]
+        entries = [self.waiting[usual], *self.waiting[among]]
+        return min(entries, key=lambda entry: self.problem.kinds[entry[2]].deadline)
 
     def _stretch(self, kind: int) -> int:
         """The fewest slots for which it would run now."""
