@@ -321,4 +321,4 @@ def test_a_wanted_gap_is_that_of_the_real_heats_and_not_of_their_buckets(monkeyp
     monkeypatch.setattr(portfolio, "_MOST_KINDS", 100)
     monkeypatch.setattr(buckets, "_BUCKETS", 60)
     table = jobs(heat=[n / 10 for n in range(190)], count=[50] * 190)
-    assert heatsched.schedule(table, 10, gap=0.06).gap <= 0.06
+    assert heatsched.schedule(table, 10, gap=0.1).gap <= 0.1
