@@ -19,6 +19,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.problems.heat import replay_unit_jobs
+
 LIMIT = 10
 TARGET_ROWS = 10**6
 MOST_SECONDS = 10
@@ -84,11 +86,7 @@ def check_plan(case: str, rows: int, path: Path) -> None:
     plan = plan.astype({"start": int, "heat": float})
     listed = plan[list(jobs)].sort_values("job", ignore_index=True)
     pd.testing.assert_frame_equal(listed, jobs, check_dtype=False, check_exact=True)
-    temperature, free = 0.0, 0
-    for start, heat in zip(plan["start"].tolist(), plan["heat"].tolist(), strict=True):
-        assert start >= free
-        temperature, free = (temperature * 0.5 ** (start - free) + heat) / 2, start + 1
-        assert temperature <= LIMIT + 1e-9
+    replay_unit_jobs(plan["start"].tolist(), plan["heat"].tolist(), LIMIT)
 
 
 def measure(case: str, rows: int) -> Cost:

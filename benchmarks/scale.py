@@ -16,6 +16,7 @@ from typing import NamedTuple
 
 from benchmarks.harness.targets import Targets, figure
 from benchmarks.harness.timing import median, peak_megabytes, timed
+from benchmarks.problems.heat import replay_unit_jobs
 
 LIMIT = 10
 SAMPLE = Path(__file__).parents[1] / "data" / "jobs.csv"
@@ -89,12 +90,9 @@ def _distinct_heats(jobs: int, time_limit: float) -> Figures:
     solved = timed(partial(heatsched.schedule, table, LIMIT, time_limit=time_limit))
     plan, megabytes = solved.value, peak_megabytes(os.getpid())
     listed = timed(plan.to_frame)
-    rows, temperature, free = listed.value, 0.0, 0
+    rows = listed.value
     assert sorted(rows["heat"]) == sorted(table["heat"])
-    for start, heat in zip(rows["start"].tolist(), rows["heat"].tolist(), strict=True):
-        assert start >= free
-        temperature, free = (temperature * 0.5 ** (start - free) + heat) / 2, start + 1
-        assert temperature <= LIMIT + 1e-9
+    free = replay_unit_jobs(rows["start"].tolist(), rows["heat"].tolist(), LIMIT)
     assert free == plan.makespan
     rule = timed(partial(hottest_first, table["heat"].tolist()))
     return Figures(
@@ -106,7 +104,8 @@ def _process(program: Path, *arguments: str | Path) -> float:
     # An installed package has its bytecode, so it is kept here too.
     env = os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
     start = partial(subprocess.run, [program, *arguments], check=True, capture_output=True, env=env)
-    seconds = median([timed(start) for _ in range(7)]).seconds
+    typical = median([timed(start) for _ in range(7)])
+    assert "--help" not in arguments or b"usage" in typical.value.stdout.lower(), program.name
     words = (getattr(word, "name", word) for word in (program, *arguments))
-    print(f"{' '.join(words):<45}{figure(seconds):>8} s", flush=True)
-    return seconds
+    print(f"{' '.join(words):<45}{figure(typical.seconds):>8} s", flush=True)
+    return typical.seconds

@@ -32,8 +32,8 @@ Step: TypeAlias = tuple[Any, Any, Any, Any]
 
 def given_word(problem: GivenWord, seconds: float) -> Answer:
     machine = core.MealyMachine(problem.moves, start=0)
-    answer = decided(core.given_word(machine, problem.word, problem.census, time_limit=seconds))
-    return Answer(answer.solution and list(answer.solution), answer.proven)
+    result = core.given_word(machine, problem.word, problem.census, time_limit=seconds)
+    return read(decided(result), list)
 
 
 def roster(problem: Roster, seconds: float) -> Answer:

@@ -86,3 +86,13 @@ def every_level(limit: int, jobs: int, seed: int = 0) -> HeatJobs:
 def drawn(limit: int, jobs: int, seed: int = 0) -> HeatJobs:
     """Each job's heat is drawn evenly from 1 to ``2 * limit - 1``."""
     return HeatJobs(limit, Counter(random.Random(seed).choices(range(1, 2 * limit), k=jobs)))
+
+
+def replay_unit_jobs(starts: Iterable[int], heats: Iterable[float], limit: int) -> int:
+    """The makespan of one machine's jobs, given by start. Heats may be floats."""
+    temperature, free = 0.0, 0
+    for start, heat in zip(starts, heats, strict=True):
+        demand(start >= free, "overlaps")
+        temperature, free = (temperature * 0.5 ** (start - free) + heat) / 2, start + 1
+        demand(temperature <= limit + 1e-9, "overheats")
+    return free

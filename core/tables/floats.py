@@ -77,7 +77,8 @@ def _quickly(parse: Callable[[Table], Measured], table: Table, column: int) -> M
     shortened, factors = _without_numbers(table, column)
     found = parse(shortened)
     if (found.parsed.bad_rows() & ~np.isnan(factors)).any():
-        return parse(_without_numbers(table, column, keep=True)[0])
+        texts = _unlabelled(table.series(column))
+        return parse(table if texts is None else table.with_column(column, _categories(texts)))
     return found._replace(values=np.nan_to_num(factors, nan=1) * found.values)
 
 
@@ -96,28 +97,23 @@ def _seconds(table: Table, column: int, beside: Collection[int]) -> Measured:
     return Measured(_by_row(parsed), parsed, first)
 
 
-def _without_numbers(table: Table, column: int, *, keep: bool = False) -> tuple[Table, Series]:
-    """The table with each plain number of `column` turned into 1, and those numbers, or NaN.
-
-    With `keep`, only labels and the marks for missing readings are taken out.
-    """
+def _without_numbers(table: Table, column: int) -> tuple[Table, Series]:
+    """The table with each plain number of `column` turned into 1, and those numbers, or NaN."""
     series, factors = table.series(column), np.full(len(table), np.nan)
-    if series.dtype.kind in "fiu" and not keep:
+    if series.dtype.kind in "fiu":
         values = series.to_numpy(float, na_value=np.nan)
         plain = np.abs(values) < _LARGEST
         rest = pd.Series(np.where(plain, 1.0, values))
         return table.with_column(column, rest), np.where(plain, values, np.nan)
-    if (texts := _texts(series)) is None:
+    if (texts := _unlabelled(series)) is None:
         return table, factors
-    if _matching(texts[:_WITNESSES], _LABEL).any():
-        texts = apply("replace_substring_regex", texts, _LABEL, "")
     top = texts[: 20 * _WITNESSES]
     sample = _only(top, _matching(top, r"^-?\d"))[:_WITNESSES].to_pylist()
     shape = re.fullmatch(rf"{_NUMBER}( ?[^\d\s.,:]*)", sample[0]) if sample else None
     marks = {mark for mark in ".," if _holds(texts, mark)}
     given = table.options.decimal
     shown = {given} if given else set(map(decimal_mark, sample))
-    if shape and len(marks) < 2 and marks <= shown and not keep:
+    if shape and len(marks) < 2 and marks <= shown:
         unit = shape[1]
         plain = _matching(texts, f"^{_NUMBER}$" if not unit else rf"^{_NUMBER}\Q{unit}\E$")
         digits = _only(texts, plain)
@@ -149,6 +145,13 @@ def _texts(series: "pd.Series[Any]") -> Any:
     except (pa.ArrowException, UnicodeError):
         return None
     return apply("utf8_trim_whitespace", apply("coalesce", texts, ""))
+
+
+def _unlabelled(series: "pd.Series[Any]") -> Any:
+    """As `_texts`, without labels such as ``temp=``."""
+    if (texts := _texts(series)) is not None and _matching(texts[:_WITNESSES], _LABEL).any():
+        return apply("replace_substring_regex", texts, _LABEL, "")
+    return texts
 
 
 def _matching(texts: Any, pattern: str) -> NDArray[np.bool_]:

@@ -168,7 +168,7 @@ def _whole(number: Fraction) -> int:
 
 
 def _printed(floats: Sequence[object]) -> list[str]:
-    """The digits that `repr` gives, five times as quickly."""
+    """The digits that `repr` gives, in under half the time."""
     texts = apply("cast", float_array(floats), pa.string())
     return list(texts.to_numpy(zero_copy_only=False))
 

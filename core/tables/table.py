@@ -160,7 +160,7 @@ def distinct(series: "pd.Series[Any]") -> Column[object]:
     try:
         if series.dtype == object and pd.api.types.infer_dtype(series, skipna=False) != "string":
             return _distinct_objects(series)
-        # Numbers that are made in order lie in order in memory, which halves the time of solving.
+        # Numbers that are made in order lie in order in memory, which speeds up later passes.
         codes, uniques = pd.factorize(series, sort=series.dtype.kind in "fiu")
     except (TypeError, ValueError, NotImplementedError):  # Nested Arrow types, say.
         return _distinct_objects(series)

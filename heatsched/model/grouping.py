@@ -15,7 +15,7 @@ from core.errors import InputError
 from core.ilp import Indices, Integers, integers, magnitude
 from core.tables import Column, cell_text, quote
 from heatsched.jobs.data import Jobs, Modes
-from heatsched.model.problem import Kind, as_kinds
+from heatsched.model.problem import Kind
 
 Choices: TypeAlias = tuple[tuple[int, ...], ...]
 
@@ -48,7 +48,7 @@ def by_fields(
     rows = rows[order]
     values = [np.array(field.values, object)[field.codes[rows[firsts]]] for field in fields]
     copies = np.add.reduceat(counts[rows], firsts).tolist()
-    return list(as_kinds(zip(*values, copies, strict=True))), rows
+    return list(map(Kind._make, zip(*values, copies, strict=True))), rows
 
 
 def by_modes(

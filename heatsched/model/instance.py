@@ -17,7 +17,7 @@ from core.tables import Column, Ratios, show
 from core.tables.collector import collector_paused
 from heatsched.jobs.data import Jobs
 from heatsched.model import grouping
-from heatsched.model.problem import NEVER, Kind, Problem, as_kinds
+from heatsched.model.problem import NEVER, Kind, Problem
 from heatsched.model.thermal import EXTRA_BITS, Thermal
 from heatsched.settings import Settings
 
@@ -108,7 +108,7 @@ class Instance:
         settings, (thermal, scale) = self.settings, self.thermal(limit, finer)
         kinds = self.kinds
         if scale > 1:
-            kinds = tuple(as_kinds((kind.heat * scale, *kind[1:]) for kind in kinds))
+            kinds = tuple(Kind._make((kind.heat * scale, *kind[1:])) for kind in kinds)
         machines = max(1, min(settings.machines, self.most_useful_machines))
         limits = settings.max_open, settings.min_run
         problem = Problem(thermal, kinds, machines, settings.preemptive, self.choices, *limits)

@@ -2,11 +2,11 @@
 
 import math
 from collections import Counter
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property, partial
+from functools import cached_property
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from heatsched.model.thermal import Thermal
 from heatsched.model.timetable import Timetable
@@ -25,11 +25,6 @@ class Kind(NamedTuple):
     deadline: int | float
     weight: int
     copies: int
-
-
-def as_kinds(fields: Iterable[tuple[Any, ...]]) -> Iterator[Kind]:
-    """Three times as quick as calling `Kind`."""
-    return map(partial(tuple.__new__, Kind), fields)
 
 
 @dataclass(frozen=True, eq=False)

@@ -186,7 +186,7 @@ def _isolate(basis: list[Vector], at: int, meter: Meter) -> Vector | None:
 
 def _reduce(rows: list[list[int]], meter: Meter) -> list[list[int]]:
     """LLL cannot be interrupted, so a reduction that may be long runs in a worker process."""
-    bits = _largest(rows[:-1]).bit_length()
+    bits = largest_entry(rows[:-1]).bit_length()
     work = len(rows) * len(rows[0]) * (2 + len(rows) ** 0.3 * bits**1.8 / 2000)
     meter.spend(work)
     return _lll(rows) if work < _LONG else worker.call(_lll, rows, clock=meter.clock)
@@ -195,7 +195,7 @@ def _reduce(rows: list[list[int]], meter: Meter) -> list[list[int]]:
 def _lll(given: list[list[int]]) -> list[list[int]]:
     """Reduce all rows but the last, and shorten the last by whole multiples of them."""
     *rows, offset = given
-    if len(rows) > _FEW_ROWS and _largest([offset]).bit_length() > 64:
+    if len(rows) > _FEW_ROWS and largest_entry([offset]).bit_length() > 64:
         # One long row slows all of LLL down, so it is shortened apart, by exact least squares.
         # And a lax first pass takes most digits off the others in far fewer swaps.
         basis, far = fmpz_mat(rows).lll(False, _LAX).lll(), fmpz_mat([offset])
@@ -203,14 +203,14 @@ def _lll(given: list[list[int]]) -> list[list[int]]:
         near = far - fmpz_mat([[steps.floor() for steps in exact.entries()]]) * basis
         rows, (offset,) = _listed(basis), _listed(near)
     # A row that outweighs all others stays last, and LLL shortens it by Babai's rounding.
-    anchor = 4 * len(offset) * _largest(rows)
+    anchor = 4 * len(offset) * largest_entry(rows)
     reduced = _listed(fmpz_mat([*([*row, 0] for row in rows), [*offset, anchor]]).lll())
     if reduced[-1][-1] != anchor:
         raise AssertionError("the reduction moved the origin into the basis")
     return [row[:-1] for row in reduced]
 
 
-def _largest(rows: list[list[int]]) -> int:
+def largest_entry(rows: list[list[int]]) -> int:
     return max(max(map(abs, row)) for row in rows)
 
 

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from core.ilp.lattice.basis import Lattice, Meter, Point
+from core.ilp.lattice.basis import Lattice, Meter, Point, largest_entry
 from core.ilp.lattice.beam import nearest, triangular
 from core.ilp.lattice.blocks import BLOCK, tour
 
@@ -27,7 +27,7 @@ def guesses(lattice: Lattice, meter: Meter) -> Iterator[Point | None]:
     if width > widest:
         return
     rows, corner = lattice.in_cube(), lattice.corner()
-    unit = max(max(map(abs, row)) for row in [*rows, corner])
+    unit = largest_entry([*rows, corner])
     floats = np.array([[entry / unit for entry in row] for row in [*rows, corner]])
     basis, origin, limits = floats[:size], floats[size], _SLACK * floats[-1]
     change, radius = np.eye(size), float(np.linalg.norm(limits))

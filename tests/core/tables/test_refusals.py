@@ -147,7 +147,7 @@ def test_any_damaged_workbook_is_read_or_refused(at, patch, inside):
 
 UNDER_A_CAP = """
 import resource, sys
-from core import InputError, ReadOptions
+from core import InputError
 from core.tables import accept, numbers, read_table
 import core.tables.parquet, core.tables.workbook
 used = int(open("/proc/self/statm").read().split()[0]) * resource.getpagesize()
